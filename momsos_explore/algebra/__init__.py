@@ -1,0 +1,1 @@
+"""Polynomials, the parser, monomial bases and domains."""

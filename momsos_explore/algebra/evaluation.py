@@ -1,0 +1,152 @@
+"""Values of polynomials in floating point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .coefficients import to_float, to_fraction
+from .terms import Terms, shifted_size, substitute_affine
+
+Array: TypeAlias = NDArray[Any]
+
+EPSILON = float(np.finfo(float).eps)
+_CHUNK_ENTRIES = 1_000_000
+_EXACT_WORK = 50_000
+
+
+def read_points(points: Any, variables: Sequence[str]) -> tuple[Array, bool]:
+    """`points` with shape (k, n), and whether it was a single point."""
+    count = len(variables)
+    try:
+        if np.iscomplexobj(points):
+            raise TypeError
+        array = np.asarray(points, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("Points must be real numbers in an array of shape (k, n).") from None
+    if array.ndim == 2 and (array.shape[1] == count or count == 0):
+        return array[:, :count], False
+    if count == 1 and array.ndim <= 1:
+        return array.reshape(-1, 1), array.ndim == 0
+    if array.shape == (count,):
+        return array[None], True
+    raise InputError(
+        f"Points need shape (k, {count}), one column for each of ({', '.join(variables)}); "
+        f"got shape {array.shape}."
+    )
+
+
+def monomial_values(points: Array, exponents: Array) -> Array:
+    """The matrix of ``point ** exponent``, a row for each point."""
+    if len(points) * exponents.size < 2_000:
+        return (points[:, None, :] ** exponents).prod(axis=2)
+    values = np.ones((len(points), len(exponents)))
+    for column, powers in zip(points.T, exponents.T, strict=True):
+        values *= np.vander(column, powers.max(initial=0) + 1, increasing=True)[:, powers]
+    return values
+
+
+class FloatPolynomials:
+    """Several polynomials, evaluated and differentiated together."""
+
+    def __init__(self, polynomials: Sequence[Terms], variable_count: int) -> None:
+        support = {e: i for i, e in enumerate({e: None for p in polynomials for e in p})}
+        self.exponents = np.array(list(support), dtype=int).reshape(len(support), variable_count)
+        self.coefficients = np.zeros((len(support), len(polynomials)))
+        for column, terms in enumerate(polynomials):
+            for exponent, c in terms.items():
+                self.coefficients[support[exponent], column] = to_float(c)
+        self._polynomials = polynomials
+
+    def values(self, points: Array) -> Array:
+        """Shape (points, polynomials)."""
+        return self._combine(points, self.coefficients)
+
+    def rounding(self, points: Array) -> Array:
+        """How far rounding may have moved `values`."""
+        return 8 * EPSILON * self._combine(np.abs(points), np.abs(self.coefficients))
+
+    def gradients(self, points: Array) -> Array:
+        """Shape (points, polynomials, variables)."""
+        shape = (len(points), len(self._polynomials), self.exponents.shape[1])
+        return self._derivatives.values(points).reshape(shape)
+
+    def hessian(self, point: Array, weights: Array) -> Array:
+        """The Hessian of the weighted sum of the polynomials."""
+        count = len(point)
+        combined = self.coefficients @ weights
+        hessian = np.zeros((count, count))
+        for i, (present, lowered) in enumerate(self._lowered):
+            first = combined[present] * self.exponents[present, i]
+            for j in np.flatnonzero(lowered[:, : i + 1].any(axis=0)):
+                twice = np.maximum(lowered - (np.arange(count) == j), 0)
+                hessian[i, j] = hessian[j, i] = (first * lowered[:, j]) @ (point**twice).prod(1)
+        return hessian
+
+    @cached_property
+    def _lowered(self) -> list[tuple[Array, Array]]:
+        count = self.exponents.shape[1]
+        present = [np.flatnonzero(self.exponents[:, i]) for i in range(count)]
+        return [(p, self.exponents[p] - (np.arange(count) == i)) for i, p in enumerate(present)]
+
+    @cached_property
+    def _derivatives(self) -> FloatPolynomials:
+        count = self.exponents.shape[1]
+        derivatives = [
+            {(*e[:i], e[i] - 1, *e[i + 1 :]): c * e[i] for e, c in terms.items() if e[i]}
+            for terms in self._polynomials
+            for i in range(count)
+        ]
+        return FloatPolynomials(derivatives, count)
+
+    def _combine(self, points: Array, coefficients: Array) -> Array:
+        step = max(1, _CHUNK_ENTRIES // max(1, len(self.exponents)))
+        if len(points) <= step:
+            return monomial_values(points, self.exponents) @ coefficients
+        chunks = [points[start : start + step] for start in range(0, len(points), step)]
+        return np.vstack([self._combine(chunk, coefficients) for chunk in chunks])
+
+
+def exact_value(terms: Terms, point: Sequence[Fraction]) -> Fraction:
+    """The value with no rounding, but for the last digits of irrational coefficients."""
+    common = math.lcm(*(x.denominator for x in point))
+    whole = [x.numerator * (common // x.denominator) for x in point]
+    top = max(map(sum, terms), default=0)
+    fractions = {exponent: to_fraction(c) for exponent, c in terms.items()}
+    denominator = math.lcm(*(c.denominator for c in fractions.values()))
+    numerator = sum(
+        c.numerator
+        * (denominator // c.denominator)
+        * common ** (top - sum(exponent))
+        * math.prod(x**k for x, k in zip(whole, exponent, strict=True) if k)
+        for exponent, c in fractions.items()
+    )
+    return Fraction(numerator, denominator * common**top)
+
+
+def accurate_values(terms: Terms, points: Array) -> Array:
+    """Values that survive the cancellation in, say, an expanded (x - 1000)^4 near 1000."""
+    count = points.shape[1]
+    with np.errstate(all="ignore"):
+        plain = FloatPolynomials([terms], count)
+        values, rounding = plain.values(points)[:, 0], plain.rounding(points)[:, 0]
+        doubtful = np.flatnonzero(np.isfinite(rounding) & (rounding > 1e-10 * np.abs(values)))
+        if len(doubtful) * len(terms) > _EXACT_WORK and shifted_size(terms) < _EXACT_WORK:
+            centre = np.median(points[doubtful], axis=0)
+            moved = substitute_affine(terms, [Fraction(c) for c in centre], [Fraction(1)] * count)
+            near, offsets = FloatPolynomials([moved], count), points[doubtful] - centre
+            near_rounding = near.rounding(offsets)[:, 0]
+            better = near_rounding < rounding[doubtful]
+            values[doubtful[better]] = near.values(offsets[better])[:, 0]
+            doubtful = doubtful[~better | (near_rounding > 1e-10 * np.abs(values[doubtful]))]
+    if len(doubtful) * len(terms) <= _EXACT_WORK:
+        for i in doubtful:
+            values[i] = to_float(exact_value(terms, [Fraction(x) for x in points[i]]))
+    return values

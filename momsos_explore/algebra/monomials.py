@@ -1,0 +1,58 @@
+"""Monomial bases, and fast look-up of products of monomials."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from .evaluation import Array
+
+
+@lru_cache(maxsize=16)
+def monomials(variable_count: int, degree: int) -> Array:
+    """All exponents up to `degree`, a row each: 1, x, y, x², xy, y², ..."""
+    layer = np.zeros((1, variable_count), dtype=np.int16)
+    first_variable = np.array([variable_count - 1])
+    layers = [layer]
+    for _ in range(degree if variable_count else 0):
+        # x_i times each monomial in x_i and later variables keeps the lexicographic order.
+        parts = [layer[first_variable >= i] for i in range(variable_count)]
+        for i, part in enumerate(parts):
+            part[:, i] += 1
+        first_variable = np.repeat(np.arange(variable_count), [len(part) for part in parts])
+        layers.append(layer := np.vstack(parts))
+    exponents = np.vstack(layers)
+    exponents.flags.writeable = False
+    return exponents
+
+
+class MonomialIndex:
+    """Finds rows of `exponents` by keys that add up when monomials are multiplied."""
+
+    def __init__(self, exponents: Array) -> None:
+        self.exponents = exponents
+        generator = np.random.default_rng(0)
+        while True:
+            self._weights = generator.integers(0, 2**64, exponents.shape[1], dtype=np.uint64)
+            keys = self.keys(exponents)
+            self._order = np.argsort(keys)
+            self._sorted = keys[self._order]
+            if np.all(np.diff(self._sorted)):
+                break
+
+    def __len__(self) -> int:
+        return len(self.exponents)
+
+    def keys(self, exponents: object) -> Array:
+        array = np.asarray(exponents, dtype=np.uint64)
+        return array.reshape(len(array), len(self._weights)) @ self._weights
+
+    def find(self, keys: Array) -> Array:
+        """The row of each key, or -1."""
+        places = np.minimum(np.searchsorted(self._sorted, keys), len(self._sorted) - 1)
+        return np.where(self._sorted[places] == keys, self._order[places], -1)
+
+    def products(self, left: object, right: object) -> Array:
+        """The rows of all products of a monomial in `left` with one in `right`."""
+        return self.find(self.keys(left)[:, None] + self.keys(right))

@@ -1,0 +1,244 @@
+"""Polynomials with exact coefficients in named variables."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
+from types import MappingProxyType
+from typing import Any, TypeAlias
+
+from ..errors import InputError, TooLargeError, brief, whole_number
+from . import coefficients, printing
+from . import terms as arithmetic
+from .coefficients import Coefficient
+from .evaluation import accurate_values, read_points
+from .from_sympy import sympy_terms, sympy_variables
+from .names import natural_order, read_names
+from .parser import parse_polynomial
+from .terms import Expansion, Terms
+
+# Text, a SymPy expression, a number or a Polynomial.
+PolynomialLike: TypeAlias = Any
+
+
+class Polynomial:
+    """An immutable polynomial with exact coefficients. Make one with ``mx.polynomial``.
+
+    It supports ``+ - * **`` and division by a number. Calling it on an array of shape (k, n)
+    gives its k values; the columns follow `variables`.
+    """
+
+    __slots__ = ("_terms", "_variables")
+    __array_ufunc__ = None
+
+    def __init__(self, terms: Terms, variables: Sequence[str]) -> None:
+        if not isinstance(terms, dict | MappingProxyType):
+            raise InputError('Make a polynomial with mx.polynomial("x^2 + 1").')
+        self._terms = dict(terms)
+        self._variables = tuple(variables)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._variables
+
+    @property
+    def terms(self) -> Terms:
+        """The nonzero coefficients by exponent: fractions, or SymPy numbers if irrational."""
+        return MappingProxyType(self._terms)
+
+    @property
+    def degree(self) -> int:
+        """The total degree; 0 for a constant, zero included."""
+        return arithmetic.degree(self._terms)
+
+    def __call__(self, points: Any) -> Any:
+        array, single = read_points(points, self._variables)
+        values = accurate_values(self._terms, array)
+        return float(values[0]) if single else values
+
+    def diff(self, variable: str) -> Polynomial:
+        """The partial derivative."""
+        names = read_names(variable)
+        if len(names) != 1:
+            raise InputError(f"Differentiate by one variable at a time; got {brief(variable)}.")
+        if names[0] not in self._variables:
+            return Polynomial({}, self._variables)
+        i = self._variables.index(names[0])
+        lowered = {(*e[:i], e[i] - 1, *e[i + 1 :]): c * e[i] for e, c in self._terms.items()}
+        return Polynomial(arithmetic.cleaned(lowered), self._variables)
+
+    def to_sympy(self) -> Any:
+        """The expanded expression, in plain symbols with no assumptions."""
+        import sympy
+
+        symbols = [sympy.Symbol(name) for name in self._variables]
+        return sympy.Add(
+            *(
+                sympy.Mul(coefficients.to_sympy(c), *map(pow, symbols, exponent))
+                for exponent, c in self._terms.items()
+            )
+        )
+
+    def to_latex(self, *, digits: int | None = None) -> str:
+        """LaTeX without dollar signs; exact, or with coefficients rounded to `digits`."""
+        return printing.polynomial_latex(self._terms, self._variables, digits)
+
+    def _aligned(self, other: PolynomialLike) -> tuple[Terms, Terms, tuple[str, ...]]:
+        other = as_polynomial(other, self._variables)
+        variables = merged_variables([self._variables, other.variables])
+        return terms_in(self, variables), terms_in(other, variables), variables
+
+    def __add__(self, other: PolynomialLike) -> Polynomial:
+        if not is_polynomial_like(other):
+            return NotImplemented
+        left, right, variables = self._aligned(other)
+        return Polynomial(arithmetic.total([left, right]), variables)
+
+    def __mul__(self, other: PolynomialLike) -> Polynomial:
+        if not is_polynomial_like(other):
+            return NotImplemented
+        left, right, variables = self._aligned(other)
+        return Polynomial(Expansion().product(left, right), variables)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __pos__(self) -> Polynomial:
+        return self
+
+    def __neg__(self) -> Polynomial:
+        return Polynomial(arithmetic.scaled(self._terms, -1), self._variables)
+
+    def __sub__(self, other: PolynomialLike) -> Polynomial:
+        if not is_polynomial_like(other):
+            return NotImplemented
+        return self + -as_polynomial(other, self._variables)
+
+    def __rsub__(self, other: PolynomialLike) -> Polynomial:
+        return (-self).__add__(other)
+
+    def __truediv__(self, other: PolynomialLike) -> Polynomial:
+        inverse = coefficients.reciprocal(nonzero_constant(other))
+        return Polynomial(arithmetic.scaled(self._terms, inverse), self._variables)
+
+    def __pow__(self, exponent: int) -> Polynomial:
+        power = whole_number(exponent, "The exponent")
+        terms = Expansion().power(self._terms, power, len(self._variables))
+        return Polynomial(terms, self._variables)
+
+    def _named_terms(self) -> frozenset[Any]:
+        return frozenset(
+            (frozenset((name, k) for name, k in zip(self._variables, e, strict=True) if k), c)
+            for e, c in self._terms.items()
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Polynomial):
+            return self._named_terms() == other._named_terms()
+        if coefficients.is_number(other):
+            return self.degree == 0 and constant(self) == other
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._named_terms() if self.degree else constant(self))
+
+    def __str__(self) -> str:
+        return printing.polynomial_text(self._terms, self._variables)
+
+    def __repr__(self) -> str:
+        return f"polynomial({str(self)!r})"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {short_latex(self, most=200)}$"
+
+
+def polynomial(source: PolynomialLike, variables: Any = None) -> Polynomial:
+    """Read a polynomial from text, a SymPy expression or a number.
+
+    Parameters
+    ----------
+    source : str, SymPy expression, number or Polynomial
+        Text is parsed, never evaluated. Decimals are exact: 0.1 is one tenth.
+    variables : str or sequence of str, optional
+        The variables in order. By default those written, in natural order.
+
+    Examples
+    --------
+    >>> p = polynomial("(x - 1)(x + 1) + 3 x y/2")
+    >>> p
+    polynomial('x^2 + 1.5*x*y - 1')
+    >>> p([[1, 2], [0, 0]])
+    array([ 3., -1.])
+    """
+    if variables is None:
+        return as_polynomial(source)
+    names = read_names(variables)
+    return Polynomial(terms_in(as_polynomial(source, names), names), names)
+
+
+def is_polynomial_like(value: object) -> bool:
+    return (
+        isinstance(value, Polynomial | str)
+        or coefficients.is_number(value)
+        or coefficients.is_sympy(value)
+    )
+
+
+def as_polynomial(source: PolynomialLike, known: Collection[str] = ()) -> Polynomial:
+    """`source` as a polynomial, where the names in `known` are variables of the problem."""
+    if isinstance(source, Polynomial):
+        return source
+    try:
+        if isinstance(source, str):
+            return Polynomial(*parse_polynomial(source, known))
+        if coefficients.is_sympy(source):
+            variables = sympy_variables(source)
+            return Polynomial(sympy_terms(source, variables), variables)
+    except RecursionError:
+        raise TooLargeError("The expression is nested too deeply. Expand it first.") from None
+    if coefficients.is_number(source):
+        return Polynomial(arithmetic.cleaned({(): coefficients.exact(source)}), ())
+    raise InputError(
+        'A polynomial is text such as "x^2 + 1", a SymPy expression or a number; '
+        f"got {brief(source)}."
+    )
+
+
+def terms_in(p: Polynomial, variables: Sequence[str]) -> Terms:
+    """The terms of `p`, with exponents that follow `variables`."""
+    if p.variables == tuple(variables):
+        return p.terms
+    position = {name: i for i, name in enumerate(p.variables)}
+    for name in p.variables:
+        if name not in variables and any(exponent[position[name]] for exponent in p.terms):
+            raise InputError(
+                f"{name} is not among the variables ({', '.join(variables)}). "
+                "Check its spelling, or add it to them."
+            )
+    columns = [position.get(name) for name in variables]
+    return {tuple(0 if i is None else e[i] for i in columns): c for e, c in p.terms.items()}
+
+
+def merged_variables(groups: Iterable[Sequence[str]]) -> tuple[str, ...]:
+    """The first group that holds all the names, else all of them in natural order."""
+    groups = list(groups)
+    names = {name for group in groups for name in group}
+    return next((tuple(g) for g in groups if len(g) == len(names)), None) or natural_order(names)
+
+
+def constant(source: PolynomialLike) -> Coefficient:
+    """The exact value of a number, which may be text such as ``"sqrt(2)/4"``."""
+    if not is_polynomial_like(source) or (p := as_polynomial(source)).degree:
+        raise InputError(f"Expected a number; got {brief(source)}.")
+    return next(iter(p.terms.values()), Fraction(0))
+
+
+def nonzero_constant(divisor: PolynomialLike) -> Coefficient:
+    if as_polynomial(divisor).degree or (value := constant(divisor)) == 0:
+        raise InputError("A polynomial can be divided only by a number other than zero.")
+    return value
+
+
+def short_latex(p: Polynomial, digits: int | None = None, most: int = 24) -> str:
+    """LaTeX for a display, cut after `most` terms."""
+    return printing.polynomial_latex(p.terms, p.variables, digits, most)

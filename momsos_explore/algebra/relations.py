@@ -1,0 +1,113 @@
+"""Reads constraints: lists of equations and chained inequalities."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from . import terms as arithmetic
+from .parser import DECIMAL_COMMA, Parser, is_decimal_comma, read_tokens
+from .terms import Expansion, Terms
+from .tokens import Token, error_at
+
+_OPERATORS = ("+", "-", "*", "/", "^", "relation")
+
+
+class Relation(NamedTuple):
+    """``terms sign 0``, where `sign` is ``>=``, ``>`` or ``=``."""
+
+    terms: Terms
+    sign: str
+
+
+def parse_relations(text: str, known: Collection[str]) -> tuple[list[Relation], tuple[str, ...]]:
+    tokens, variables = read_tokens(text, known)
+    expansion = Expansion()
+    relations = []
+    for constraint in _split_constraints(text, tokens):
+        relations.extend(_read_chain(text, constraint, variables, expansion))
+    return relations, variables
+
+
+def _has_relation(tokens: Sequence[Token]) -> bool:
+    return any(token.kind == "relation" for token in tokens)
+
+
+def _split_constraints(text: str, tokens: Sequence[Token]) -> list[list[Token]]:
+    groups: list[list[list[Token]]] = [[[]]]
+    depth = 0
+    for index, token in enumerate(tokens):
+        depth += (token.kind == "(") - (token.kind == ")")
+        if is_decimal_comma(tokens, index):
+            raise error_at(text, token.start, token.stop, DECIMAL_COMMA)
+        if token.kind == "separator" and depth <= 0:
+            groups.append([[]])
+        elif token.kind == "newline" and depth <= 0:
+            groups[-1].append([])
+        else:
+            groups[-1][-1].append(token)
+    constraints: list[list[Token]] = []
+    for lines in groups:
+        previous: list[Token] = []
+        for line in filter(None, lines):
+            if previous and _continues(previous, line):
+                previous.extend(line)
+            else:
+                constraints.append(previous := line)
+    return constraints
+
+
+def _continues(previous: Sequence[Token], line: Sequence[Token]) -> bool:
+    if previous[-1].kind in _OPERATORS or line[0].kind == "relation":
+        return True
+    return line[0].kind in _OPERATORS and not (_has_relation(previous) and _has_relation(line))
+
+
+def _read_chain(
+    text: str, tokens: Sequence[Token], variables: Sequence[str], expansion: Expansion
+) -> list[Relation]:
+    cuts = [i for i, token in enumerate(tokens) if token.kind == "relation"]
+    if not cuts:
+        Parser(text, tokens, variables, expansion).whole()
+        message = "A constraint needs <=, >= or =. For a nonnegative polynomial, add >= 0."
+        raise error_at(text, tokens[0].start, tokens[-1].stop, message)
+    signs = [tokens[i] for i in cuts]
+    if {"<", ">"} <= {sign.value[0] for sign in signs}:
+        message = "This chain has both < and >. Part its constraints with a comma."
+        raise error_at(text, signs[1].start, signs[1].stop, message)
+
+    sides: list[list[Terms]] = []
+    for k, (start, stop) in enumerate(pairwise([-1, *cuts, len(tokens)])):
+        side = [token for token in tokens[start + 1 : stop] if token.kind != "newline"]
+        if not side:
+            sign = signs[min(k, len(signs) - 1)]
+            message = "One side of this sign is empty. Write a polynomial or a number on each."
+            raise error_at(text, sign.start, sign.stop, message)
+        is_smallest = (k == 0 and signs[0].value[0] == "<") or (
+            k == len(signs) and signs[-1].value[0] == ">"
+        )
+        inside = _inside_absolute_value(side) if is_smallest else None
+        terms = Parser(text, inside or side, variables, expansion).whole()
+        sides.append([terms, arithmetic.scaled(terms, -1)] if inside else [terms])
+
+    relations = []
+    for sign, (left, right) in zip(signs, pairwise(sides), strict=True):
+        larger, smaller = (right, left) if sign.value[0] == "<" else (left, right)
+        for terms in smaller:
+            difference = arithmetic.total([larger[0], arithmetic.scaled(terms, -1)])
+            relations.append(Relation(difference, sign.value.replace("<", ">")))
+    return relations
+
+
+def _inside_absolute_value(side: list[Token]) -> list[Token] | None:
+    if side[0].kind == side[-1].kind == "|":
+        return side[1:-1]
+    if side[0].kind != "reserved" or side[0].value.lower() != "abs":
+        return None
+    depth = 0
+    for token in side[1:-1]:
+        depth += (token.kind == "(") - (token.kind == ")")
+        if depth <= 0:
+            return None
+    return side[1:]

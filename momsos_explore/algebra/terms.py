@@ -1,0 +1,163 @@
+"""Exact arithmetic on dictionaries that map exponents to coefficients."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from operator import add
+from typing import TypeAlias
+
+from ..errors import TooLargeError
+from ..settings import limits
+from .coefficients import Coefficient, tidy
+
+Exponent: TypeAlias = tuple[int, ...]
+Terms: TypeAlias = Mapping[Exponent, Coefficient]
+
+# What a product of SymPy constants costs, in products of fractions.
+_IRRATIONAL_COST = 20
+
+
+def cleaned(terms: Terms) -> dict[Exponent, Coefficient]:
+    return {e: c for e, raw in terms.items() if (c := tidy(raw)) != 0}
+
+
+def degree(terms: Terms) -> int:
+    return max(map(sum, terms), default=0)
+
+
+def is_rational(terms: Terms) -> bool:
+    return all(isinstance(c, Fraction) for c in terms.values())
+
+
+def total(summands: Iterable[Terms]) -> dict[Exponent, Coefficient]:
+    result: dict[Exponent, Coefficient] = {}
+    for terms in summands:
+        for exponent, c in terms.items():
+            result[exponent] = result[exponent] + c if exponent in result else c
+    return cleaned(result)
+
+
+def scaled(terms: Terms, factor: Coefficient) -> dict[Exponent, Coefficient]:
+    return cleaned({exponent: c * factor for exponent, c in terms.items()})
+
+
+def _over_common_denominator(terms: Terms) -> tuple[Terms, int]:
+    if not is_rational(terms):
+        return terms, 1
+    common = math.lcm(*(c.denominator for c in terms.values()))
+    return {e: c.numerator * (common // c.denominator) for e, c in terms.items()}, common
+
+
+def product(left: Terms, right: Terms) -> dict[Exponent, Coefficient]:
+    if len(left) == len(right) == 1:
+        ((a, c),), ((b, d),) = left.items(), right.items()
+        return cleaned({tuple(map(add, a, b)): c * d})
+    (left, p), (right, q) = _over_common_denominator(left), _over_common_denominator(right)
+    result: dict[Exponent, Coefficient] = {}
+    for a, c in left.items():
+        for b, d in right.items():
+            exponent = tuple(map(add, a, b))
+            result[exponent] = result.get(exponent, 0) + c * d
+    return scaled(result, Fraction(1, p * q))
+
+
+def substitute_affine(
+    terms: Terms, offsets: Sequence[Fraction], factors: Sequence[Fraction]
+) -> dict[Exponent, Coefficient]:
+    """The terms of ``p(offsets + factors * x)``."""
+    current, denominator = _over_common_denominator(terms)
+    for i, (offset, factor) in enumerate(zip(offsets, factors, strict=True)):
+        top = max((exponent[i] for exponent in current), default=0)
+        if top == 0 or (offset == 0 and factor == 1):
+            continue
+        common = math.lcm(offset.denominator, factor.denominator)
+        a, b = int(offset * common), int(factor * common)
+        expansions = {
+            k: [
+                (j, math.comb(k, j) * a ** (k - j) * b**j * common ** (top - k))
+                for j in range(0 if a else k, k + 1 if b else 1)
+            ]
+            for k in {exponent[i] for exponent in current}
+        }
+        result: dict[Exponent, Coefficient] = {}
+        for exponent, c in current.items():
+            for j, weight in expansions[exponent[i]]:
+                lowered = (*exponent[:i], j, *exponent[i + 1 :])
+                result[lowered] = result.get(lowered, 0) + c * weight
+        current, denominator = result, denominator * common**top
+    return scaled(current, Fraction(1, denominator))
+
+
+def shifted_size(terms: Terms) -> int:
+    """An upper bound on the number of terms after a shift of every variable."""
+    count = len(next(iter(terms), ()))
+    divisors = sum(math.prod(k + 1 for k in exponent) for exponent in terms)
+    return min(divisors, math.comb(count + degree(terms), count))
+
+
+def _digits(terms: Terms) -> float:
+    def bits(c: Coefficient) -> int:
+        if isinstance(c, Fraction):
+            return (max(abs(c.numerator), c.denominator) - 1).bit_length()
+        return max(1, *(max(abs(a.p), a.q).bit_length() for a in c.atoms() if a.is_Rational), 1)
+
+    return max(map(bits, terms.values()), default=0) * math.log10(2)
+
+
+def _weight(terms: Terms) -> int:
+    return sum(
+        1 if isinstance(c, Fraction) else _IRRATIONAL_COST * len(c.as_ordered_terms())
+        for c in terms.values()
+    )
+
+
+class Expansion:
+    """Products and powers that refuse, before they start, to pass ``mx.limits``."""
+
+    def __init__(self) -> None:
+        self._spent = 0.0
+
+    def product(self, left: Terms, right: Terms) -> dict[Exponent, Coefficient]:
+        digits = _digits(left) + _digits(right)
+        _check("degree", degree(left) + degree(right), "has a degree above {}")
+        _check("digits", digits, "has a number of more than {} digits")
+        width = len(next(iter(left), ()))
+        cost = _weight(left) * _weight(right) * (1 + width / 20)
+        self._spent += cost if is_rational(left) and is_rational(right) else _IRRATIONAL_COST * cost
+        _check("products", self._spent, "needs more than {} products to expand")
+        result = product(left, right)
+        _check("terms", len(result), "expands to more than {} terms")
+        return result
+
+    def power(self, base: Terms, exponent: int, variable_count: int) -> dict[Exponent, Coefficient]:
+        """``base ** exponent`` for an exponent of 0 or more."""
+        _check("degree", degree(base) * exponent, "has a degree above {}")
+        if digits := _digits(base):
+            _check("digits", digits * min(exponent, 10**9), "has a number of more than {} digits")
+        if len(base) == 1 and is_rational(base):
+            return {tuple(k * exponent for k in e): c**exponent for e, c in base.items()}
+        if not base and exponent:
+            return {}
+        if len(base) > 1:
+            used = sum(map(any, zip(*base, strict=True)))
+            size = min(
+                math.comb(len(base) + exponent - 1, exponent),
+                math.comb(used + degree(base) * exponent, used),
+            )
+            _check("terms", size, "expands to more than {} terms")
+            work = size * len(base) * exponent // min(used + 1, len(base))
+            _check("products", self._spent + work, "needs more than {} products to expand")
+        result = {(0,) * variable_count: Fraction(1)}
+        for _ in range(exponent):
+            result = self.product(result, base)
+        return result
+
+
+def _check(limit: str, amount: float, complaint: str) -> None:
+    allowed = getattr(limits, limit)
+    if amount > allowed:
+        raise TooLargeError(
+            f"This {complaint.format(f'{allowed:,}')}. Make it smaller, or raise mx.limits.{limit}."
+        )

@@ -1,0 +1,77 @@
+"""Progress reports from long computations, and the way to stop them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a computation stands.
+
+    Attributes
+    ----------
+    task : str
+        What is being computed, such as ``"order 3"``.
+    step : str
+        The current step, such as ``"solving, iteration 7"``.
+    fraction : float or None
+        A rough share of the step that is done, where one is known.
+    """
+
+    task: str
+    step: str
+    fraction: float | None = None
+
+
+_watchers: ContextVar[tuple[Callable[[Progress], object], ...]] = ContextVar("watch", default=())
+_task: ContextVar[str] = ContextVar("task", default="")
+
+
+class WatcherFailed(BaseException):
+    """Carries a callback's exception past the handlers that absorb solver exceptions."""
+
+    def __init__(self, cause: Exception) -> None:
+        self.cause = cause
+
+
+@contextmanager
+def watch(callback: Callable[[Progress], object]) -> Iterator[None]:
+    """Call `callback` with a `Progress` at every step of the computations inside the block.
+
+    Whatever the callback raises, ``mx.Cancelled`` for one, ends the computation and
+    reaches the caller.
+
+    Examples
+    --------
+    >>> import momsos_explore as mx
+    >>> seen = []
+    >>> with mx.watch(seen.append):
+    ...     result = mx.minimize("x^4 - x", order=2)
+    >>> seen[0].task
+    'order 2'
+    """
+    token = _watchers.set((*_watchers.get(), callback))
+    try:
+        yield
+    finally:
+        _watchers.reset(token)
+
+
+@contextmanager
+def task(name: str) -> Iterator[None]:
+    """Name the work that the reports inside the block belong to."""
+    token = _task.set(name)
+    try:
+        yield
+    finally:
+        _task.reset(token)
+
+
+def report(step: str, fraction: float | None = None) -> None:
+    """Tell the watchers, who may raise to stop the work."""
+    for callback in _watchers.get():
+        callback(Progress(_task.get(), step, fraction))

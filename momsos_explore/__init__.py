@@ -1,1 +1,59 @@
+"""Teach and explore the Moment-SOS hierarchy: ``import momsos_explore as mx``."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from .algebra.domain import Domain
+from .algebra.polynomial import Polynomial, polynomial
+from .algebra.shapes import ball, box, ellipsoid, hypercube, polygon, simplex, sphere
+from .errors import Cancelled, InputError, TooLargeError
+from .lower.optimize import hierarchy, maximize, minimize
+from .lower.proving import CertificateError
+from .progress import watch
+from .sdp.status import Status
+from .settings import limits
+
+if TYPE_CHECKING:
+    from . import course, examples, explore
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Cancelled",
+    "CertificateError",
+    "Domain",
+    "InputError",
+    "Polynomial",
+    "Status",
+    "TooLargeError",
+    "ball",
+    "box",
+    "course",
+    "ellipsoid",
+    "examples",
+    "explore",
+    "hierarchy",
+    "hypercube",
+    "limits",
+    "maximize",
+    "minimize",
+    "polygon",
+    "polynomial",
+    "simplex",
+    "sphere",
+    "watch",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    # These load on first use, so that a script never pays for the widgets.
+    if name in ("course", "examples", "explore"):
+        return import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])

@@ -31,13 +31,6 @@ _watchers: ContextVar[tuple[Callable[[Progress], object], ...]] = ContextVar("wa
 _task: ContextVar[str] = ContextVar("task", default="")
 
 
-class WatcherFailed(BaseException):
-    """Carries a callback's exception past the handlers that absorb solver exceptions."""
-
-    def __init__(self, cause: Exception) -> None:
-        self.cause = cause
-
-
 @contextmanager
 def watch(callback: Callable[[Progress], object]) -> Iterator[None]:
     """Call `callback` with a `Progress` at every step of the computations inside the block.

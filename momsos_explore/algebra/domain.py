@@ -68,7 +68,9 @@ class Domain:
         declared = None if variables is None else read_names(variables)
         self._read(list(_flattened(constraints)), declared, declared or ())
 
-    def _read(self, items: list[Any], fixed: tuple[str, ...] | None, known: Collection[str]) -> None:
+    def _read(
+        self, items: list[Any], fixed: tuple[str, ...] | None, known: Collection[str]
+    ) -> None:
         known = {*known, *_evident_names(items)}
         found: list[tuple[Polynomial, str]] = []
         names: set[str] = set()

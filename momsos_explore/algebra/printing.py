@@ -13,7 +13,7 @@ from .names import latex_name
 from .terms import Exponent, Terms
 
 _SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def monomial_text(exponent: Exponent, variables: Sequence[str]) -> str:
@@ -30,7 +30,7 @@ def monomial_unicode(exponent: Exponent, variables: Sequence[str]) -> str:
     powers = [(name, k) for name, k in zip(variables, exponent, strict=True) if k]
     joint = "·" if any(len(name.rstrip("0123456789")) > 1 for name, _ in powers) else ""
     factors = (
-        name.translate(_SUBSCRIPT) + ("" if k == 1 else str(k).translate(_SUPERSCRIPT))
+        name.translate(SUBSCRIPT) + ("" if k == 1 else str(k).translate(_SUPERSCRIPT))
         for name, k in powers
     )
     return joint.join(factors) or "1"

@@ -62,9 +62,7 @@ def sphere(variables: Any, center: Any = 0, radius: Any = 1) -> Domain:
     return from_polynomials(solid.variables, [], [-solid.inequalities[0]])
 
 
-def ellipsoid(
-    variables: Any, center: Any = 0, radii: Any = None, *, matrix: Any = None
-) -> Domain:
+def ellipsoid(variables: Any, center: Any = 0, radii: Any = None, *, matrix: Any = None) -> Domain:
     """The ellipsoid with semi-axes `radii`, or the set (x - center)ᵀ matrix (x - center) <= 1.
 
     >>> ellipsoid("x y", radii=(2, 1))

@@ -1,0 +1,1 @@
+"""Scenes, and their two renderers. Nothing here knows any mathematics."""

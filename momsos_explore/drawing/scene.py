@@ -1,0 +1,128 @@
+"""A picture, described once. Labels are plain Unicode text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from ..algebra.evaluation import Array
+from ..errors import one_of
+
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+BLUE, ORANGE, GREEN, RED, SKY, GREY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#8A8A8A",
+)
+
+Numbers: TypeAlias = Array | Sequence[float]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A line, broken at NaN."""
+
+    x: Numbers
+    y: Numbers
+    label: str = ""
+    colour: str = BLUE
+    dashed: bool = False
+    marked: bool = False
+    width: float = 2
+
+
+@dataclass(frozen=True)
+class Points:
+    """`symbol` is circle, star, ring, cross or down. With `z` the points are in space."""
+
+    x: Numbers
+    y: Numbers
+    label: str = ""
+    colour: str = RED
+    symbol: str = "circle"
+    size: float = 9
+    z: Numbers | None = None
+
+
+@dataclass(frozen=True)
+class Field:
+    """Colours for ``values[j, i]`` at ``(x[i], y[j])``; NaN stays blank.
+
+    `levels` are rising values that get evenly spaced colours.
+    """
+
+    x: Array
+    y: Array
+    values: Array
+    levels: Array
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The graph of a `Field`."""
+
+    field: Field
+
+
+@dataclass(frozen=True)
+class Matrix:
+    values: Array
+    labels: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Note:
+    """Words in the middle of the panel."""
+
+    text: str
+
+
+Layer: TypeAlias = Curve | Points | Field | Surface | Matrix | Note
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str = ""
+    limits: tuple[float, float] | None = None
+    log: bool = False
+    ticks: Sequence[tuple[float, str]] | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """With a `z` axis the panel is three-dimensional."""
+
+    title: str
+    layers: Sequence[Layer]
+    x: Axis = Axis()
+    y: Axis = Axis()
+    z: Axis | None = None
+    equal_aspect: bool = False
+
+    @property
+    def is_blank(self) -> bool:
+        return all(isinstance(layer, Note) for layer in self.layers)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Panels in reading order, two to a row."""
+
+    panels: Sequence[Panel]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return (len(self.panels) + 1) // 2, min(2, len(self.panels))
+
+    def render(self, backend: str = "matplotlib") -> Any:
+        if one_of(backend, "backend", ("matplotlib", "plotly")) == "plotly":
+            from .to_plotly import plotly_figure
+
+            return plotly_figure(self)
+        from .to_matplotlib import matplotlib_figure
+
+        return matplotlib_figure(self)

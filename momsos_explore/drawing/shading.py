@@ -1,0 +1,34 @@
+"""What both renderers share about colour scales and labels."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..algebra.evaluation import Array
+from .scene import Field, Matrix
+
+_MOST_LABELS = 21
+
+
+def shades(field: Field) -> Array:
+    """The field's values as places in [0, 1] on the colour scale."""
+    return np.interp(field.values, field.levels, np.linspace(0, 1, len(field.levels)))
+
+
+def colour_ticks(field: Field) -> tuple[list[float], list[str]]:
+    places = np.linspace(0, 1, 5)
+    values = np.interp(places, np.linspace(0, 1, len(field.levels)), field.levels)
+    for digits in range(3, 16):
+        texts = [f"{value:.{digits}g}".replace("-", "−") for value in values]
+        if len(set(texts)) == len(texts):
+            break
+    return places.tolist(), texts
+
+
+def matrix_ticks(matrix: Matrix) -> tuple[list[int], list[str]]:
+    step = -(-len(matrix.labels) // _MOST_LABELS)
+    return list(range(0, len(matrix.labels), step)), list(matrix.labels[::step])
+
+
+def matrix_limit(matrix: Matrix) -> float:
+    return float(np.abs(np.nan_to_num(matrix.values)).max(initial=0)) or 1.0

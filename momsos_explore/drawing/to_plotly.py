@@ -1,0 +1,231 @@
+"""Renders a scene as plotly's JSON, which explorers send to the browser as it is."""
+
+from __future__ import annotations
+
+import base64
+import html
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+
+from .scene import Axis, Curve, Field, Layer, Matrix, Note, Panel, Points, Scene, Surface
+from .shading import colour_ticks, matrix_limit, matrix_ticks, shades
+
+Json = dict[str, Any]
+
+_ROW_HEIGHT = 370
+_GRID = "rgba(128,128,128,0.25)"
+_SYMBOLS = {
+    "circle": "circle",
+    "star": "star",
+    "ring": "circle-open",
+    "cross": "x",
+    "down": "triangle-down",
+}
+_SYMBOLS_IN_SPACE = _SYMBOLS | {"star": "diamond", "down": "square"}
+
+
+def plotly_figure(scene: Scene) -> Any:
+    import plotly.graph_objects as go
+
+    figure = go.Figure(plotly_json(scene, packed=False))
+    return figure.update_layout(template="none", paper_bgcolor="white")
+
+
+def plotly_json(scene: Scene, packed: bool = True) -> Json:
+    """With `packed`, grids are base64 arrays, which are quick to send and may hold NaN."""
+    rows, columns = scene.shape
+    layout: Json = {
+        "height": _ROW_HEIGHT * rows,
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "hovermode": "closest",
+        "showlegend": True,
+        "annotations": [],
+    }
+    data = []
+    for number, panel in enumerate(scene.panels):
+        row, column = divmod(number, columns)
+        cell = _Cell(
+            panel, number, (column / columns, 1 - (row + 1) / rows), (1 / columns, 1 / rows)
+        )
+        cell.lay_out(layout)
+        data += [cell.trace(layer, packed) for layer in panel.layers if not isinstance(layer, Note)]
+    return {"data": data, "layout": layout}
+
+
+def _text(text: str) -> str:
+    """Plotly reads labels as HTML, and as LaTeX between dollar signs."""
+    return html.escape(text, quote=False).replace("$", "&#36;")
+
+
+def _numbers(values: Any) -> list[Any]:
+    array = np.asarray(values, dtype=float)
+    return list(np.where(np.isfinite(array), array, None).tolist())
+
+
+def _grid(values: Any, packed: bool, dtype: str = "f8") -> Any:
+    if not packed:
+        return values
+    data = base64.b64encode(np.ascontiguousarray(values, dtype="<" + dtype).tobytes()).decode()
+    return {"dtype": dtype, "bdata": data, "shape": ",".join(map(str, values.shape))}
+
+
+def _axis(axis: Axis) -> Json:
+    settings: Json = {
+        "title": {"text": _text(axis.label), "standoff": 4},
+        "gridcolor": _GRID,
+        "zeroline": False,
+        "exponentformat": "power",
+        "type": "log" if axis.log else "linear",
+    }
+    if axis.limits is not None:
+        settings["range"] = [math.log10(v) if axis.log else float(v) for v in axis.limits]
+    if axis.ticks is not None:
+        settings["tickvals"] = [float(place) for place, _ in axis.ticks]
+        settings["ticktext"] = [_text(text) for _, text in axis.ticks]
+    return settings
+
+
+class _Cell:
+    """One panel's share of the figure."""
+
+    def __init__(
+        self, panel: Panel, number: int, corner: tuple[float, float], size: tuple[float, float]
+    ) -> None:
+        self._panel, self._corner, self._size = panel, corner, size
+        self._suffix = str(number + 1) if number else ""
+        has_bar = any(isinstance(layer, Field | Matrix) for layer in panel.layers)
+        self._right = 0.80 if has_bar else 0.95
+
+    def _x(self, share: float) -> float:
+        return self._corner[0] + share * self._size[0]
+
+    def _y(self, share: float) -> float:
+        return max(0, self._corner[1] + share * self._size[1])
+
+    def _words(self, text: str, height: float, size: int) -> Json:
+        place = {"x": self._x(0.52), "y": self._y(height), "xref": "paper", "yref": "paper"}
+        anchors = {"xanchor": "center", "yanchor": "middle", "showarrow": False}
+        return {"text": text, "font": {"size": size}, **place, **anchors}
+
+    def lay_out(self, layout: Json) -> None:
+        panel, suffix = self._panel, self._suffix
+        layout["annotations"].append(self._words(_text(panel.title), 0.94, 14))
+        for layer in panel.layers:
+            if isinstance(layer, Note):
+                lines = "<br>".join(map(_text, textwrap.wrap(layer.text, 40)))
+                layout["annotations"].append(self._words(lines, 0.55, 13))
+        if panel.is_blank:
+            return
+        layout[f"legend{suffix}"] = {
+            "orientation": "h",
+            "font": {"size": 11},
+            **{"x": self._x(0.1), "y": self._y(0.1), "xanchor": "left", "yanchor": "top"},
+        }
+        # The user's zoom and camera last for as long as the axes mean the same.
+        revision = repr((panel.title, panel.x, panel.y, panel.z))
+        if panel.z is not None:
+            axes = {"xaxis": panel.x, "yaxis": panel.y, "zaxis": panel.z}
+            layout[f"scene{suffix}"] = {
+                "domain": {"x": [self._x(0), self._x(1)], "y": [self._y(0.1), self._y(0.9)]},
+                "aspectmode": "data" if panel.equal_aspect else "cube",
+                "camera": {"eye": {"x": 1.2, "y": -1.6, "z": 1.0}},
+                "uirevision": "camera",
+                **{
+                    name: _axis(axis) | {"title": {"text": _text(axis.label)}}
+                    for name, axis in axes.items()
+                },
+            }
+            return
+        x = _axis(panel.x) | {
+            "anchor": f"y{suffix}",
+            "domain": [self._x(0.15), self._x(self._right)],
+        }
+        y = _axis(panel.y) | {"anchor": f"x{suffix}", "domain": [self._y(0.22), self._y(0.89)]}
+        matrix = next((layer for layer in panel.layers if isinstance(layer, Matrix)), None)
+        if matrix is not None:
+            places, labels = matrix_ticks(matrix)
+            ticks = {"tickvals": places, "ticktext": list(map(_text, labels)), "showgrid": False}
+            x |= ticks | {"tickangle": -90, "tickfont": {"size": 10}}
+            y |= ticks | {"autorange": "reversed", "tickfont": {"size": 10}}
+        if matrix is not None or panel.equal_aspect:
+            x |= {"constrain": "domain"}
+            y |= {"constrain": "domain", "scaleanchor": f"x{suffix}"}
+        layout[f"xaxis{suffix}"] = x | {"uirevision": revision}
+        layout[f"yaxis{suffix}"] = y | {"uirevision": revision}
+
+    def _colour_bar(self) -> Json:
+        place = {"x": self._x(self._right + 0.01), "y": self._y(0.555), "xanchor": "left"}
+        style = {"thickness": 10, "outlinewidth": 0, "xpad": 2, "tickfont": {"size": 10}}
+        return {"len": 0.7 * self._size[1], **place, **style}
+
+    def trace(self, layer: Layer, packed: bool) -> Json:
+        suffix = self._suffix
+        flat = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+        match layer:
+            case Curve() | Points():
+                return self._scatter(layer) | (
+                    {"scene": f"scene{suffix}"} if self._panel.z else flat
+                )
+            case Field():
+                places, texts = colour_ticks(layer)
+                return (
+                    flat
+                    | _coloured(layer)
+                    | {
+                        "type": "heatmap",
+                        "z": _grid(shades(layer), packed, "f4"),
+                        "customdata": _grid(layer.values, packed),
+                        **{"zmin": 0, "zmax": 1, "hoverongaps": False},
+                        "hovertemplate": "(%{x}, %{y}): %{customdata:.7g}<extra></extra>",
+                        "colorbar": self._colour_bar() | {"tickvals": places, "ticktext": texts},
+                    }
+                )
+            case Surface(field):
+                return _coloured(field) | {
+                    "type": "surface",
+                    "scene": f"scene{suffix}",
+                    "z": _grid(field.values, packed),
+                    "surfacecolor": _grid(np.nan_to_num(shades(field)), packed, "f4"),
+                    **{"cmin": 0, "cmax": 1, "showscale": False, "name": ""},
+                }
+            case Matrix():
+                limit = matrix_limit(layer)
+                return flat | {
+                    "type": "heatmap",
+                    "z": _grid(np.asarray(layer.values), packed),
+                    "colorscale": [[0, "#2166AC"], [0.5, "#F7F7F7"], [1, "#B2182B"]],
+                    **{"zmin": -limit, "zmax": limit, "hoverongaps": False},
+                    "hovertemplate": "%{z:.4g}<extra></extra>",
+                    "colorbar": self._colour_bar(),
+                }
+        raise AssertionError(layer)
+
+    def _scatter(self, layer: Curve | Points) -> Json:
+        trace: Json = {
+            "type": "scatter",
+            "x": _numbers(layer.x),
+            "y": _numbers(layer.y),
+            "name": _text(layer.label),
+            "showlegend": bool(layer.label),
+            "legend": f"legend{self._suffix}",
+        }
+        if isinstance(layer, Curve):
+            dash = "dash" if layer.dashed else "solid"
+            line = {"color": layer.colour, "width": layer.width, "dash": dash}
+            return trace | {"mode": "lines+markers" if layer.marked else "lines", "line": line}
+        marker: Json = {"color": layer.colour, "size": layer.size, "symbol": _SYMBOLS[layer.symbol]}
+        if layer.symbol == "star":
+            marker["line"] = {"color": "white", "width": 1}
+        if layer.z is not None:
+            marker |= {"size": layer.size / 2.5, "symbol": _SYMBOLS_IN_SPACE[layer.symbol]}
+            trace |= {"type": "scatter3d", "z": _numbers(layer.z)}
+        return trace | {"mode": "markers", "marker": marker}
+
+
+def _coloured(field: Field) -> Json:
+    return {"x": _numbers(field.x), "y": _numbers(field.y), "colorscale": "Viridis"}

@@ -1,0 +1,1 @@
+"""Lower bounds: the hierarchy, its minimizers and its certificates."""

@@ -1,0 +1,74 @@
+"""One relaxation, solved in one frame."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from ..algebra import terms as arithmetic
+from ..algebra.coefficients import to_float, to_fraction
+from ..algebra.echelon import CONSTANT, rational
+from ..algebra.frame import largest_coefficient
+from ..algebra.terms import Terms
+from ..measures.moments import Moments
+from ..sdp.cone import Cone
+from ..sdp.options import Options
+from ..sdp.program import MatrixProgram
+from ..sdp.scaling import without_constant
+from ..sdp.sequence import MomentSequence
+from ..sdp.solve import DEFAULT_ACCURACY, Solution, solve
+from ..sdp.status import Status
+
+
+def moment_program(sequence: MomentSequence, objective: Terms) -> MatrixProgram:
+    """Minimize L(objective) over the functionals with L(1) = 1."""
+    equations = (sequence.mass | {CONSTANT: rational(-1)}, *sequence.equations)
+    return MatrixProgram(
+        sequence.form(objective), tuple(sequence.blocks), equations, sequence.noise
+    )
+
+
+class Attempt:
+    """The objective is ``offset + size * local`` in the frame of `cone`."""
+
+    def __init__(self, objective: Terms, cone: Cone, options: Options) -> None:
+        self.objective, self.cone, self.options = objective, cone, options
+        shifted = cone.frame.to_local(objective)
+        varying = without_constant(shifted)
+        self.offset = to_fraction(shifted.get((0,) * cone.variable_count, Fraction(0)))
+        self.size = largest_coefficient(varying) if cone.scaling else Fraction(1)
+        self.local = arithmetic.scaled(varying, 1 / self.size)
+        self.sequence = MomentSequence(cone, [self.local], options)
+
+    @cached_property
+    def solution(self) -> Solution:
+        # A large objective needs more digits to give the user as many decimals.
+        accuracy = max(1e-13, DEFAULT_ACCURACY / max(1.0, to_float(self.size) / 10))
+        return solve(moment_program(self.sequence, self.local), self.options, accuracy)
+
+    @property
+    def status(self) -> Status:
+        return self.solution.status
+
+    def in_user_units(self, value: float) -> Fraction:
+        return self.offset + self.size * Fraction(value)
+
+    @property
+    def lower(self) -> Fraction:
+        """The value of the sum-of-squares side."""
+        return self.in_user_units(self.solution.dual)
+
+    @property
+    def error(self) -> float:
+        return to_float(self.size) * self.solution.error if self.status.has_value else math.inf
+
+    @cached_property
+    def moments(self) -> Moments:
+        values = self.sequence.moments(self.solution.values)
+        return Moments(self.cone.domain.variables, self.cone.frame, self.cone.order, values)
+
+    @property
+    def block_sizes(self) -> Sequence[int]:
+        return sorted((len(rows) for rows in self.solution.rows if len(rows)), reverse=True)

@@ -1,0 +1,208 @@
+"""Solves a relaxation in as many frames as it takes, and cross-checks it with feasible points."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..algebra.bounding import is_bounded
+from ..algebra.coefficients import to_float
+from ..algebra.domain import box_around
+from ..algebra.evaluation import Array
+from ..algebra.frame import Frame, largest_coefficient
+from ..errors import TooLargeError
+from ..measures.atoms import candidate_atoms
+from ..sdp.scaling import natural_radii, without_constant
+from ..sdp.status import Status
+from .attempt import Attempt
+from .candidates import Candidate, Search
+
+_MOST_FRAMES = 4
+_SAMPLES = 6
+_SAMPLE_ROUNDS = 5
+# A bound this uncertain, relative to the objective's size, cannot be called attained.
+_EXACT_ERROR = 1e-5
+
+
+class Evidence:
+    """The attempts at one relaxation, and the feasible points met on the way.
+
+    Attributes
+    ----------
+    best
+        The most accurate attempt that no feasible point contradicts.
+    minimizers
+        The points that attain its bound.
+    complete
+        Whether they came from a flat moment matrix or extension, and so are all there are.
+    """
+
+    def __init__(self, first: Attempt) -> None:
+        self.attempts: list[Attempt] = []
+        self.candidates: list[Candidate] = []
+        self.first = first
+        self.bounded = all(map(is_bounded, box_around(first.cone.domain)))
+        self._searches: dict[Attempt, Search] = {}
+        self._extracted: dict[Attempt, int] = {}
+        attempt: Attempt | None = first
+        while attempt is not None:
+            self._examine(attempt)
+            attempt = self._next_attempt(attempt) if len(self.attempts) < _MOST_FRAMES else None
+        self.best = min(self.attempts, key=self._ranking)
+        self.minimizers = self._attaining(self.best, self.candidates)
+        self.complete = bool(self.minimizers) and len(self.minimizers) in self._extracted.values()
+
+    @property
+    def lowest(self) -> Candidate | None:
+        return min(self.candidates, key=lambda candidate: candidate.value, default=None)
+
+    def search(self, attempt: Attempt) -> Search:
+        if attempt not in self._searches:
+            cone = attempt.cone
+            self._searches[attempt] = Search(attempt.objective, cone.domain, cone.frame)
+        return self._searches[attempt]
+
+    def is_refuted(self, attempt: Attempt) -> bool:
+        if attempt.status is Status.INFEASIBLE and not attempt.solution.proved:
+            return bool(self.candidates)
+        return attempt.status.has_value and any(
+            attempt.lower - c.value > attempt.error + c.doubt for c in self.candidates
+        )
+
+    def _ranking(self, attempt: Attempt) -> tuple[bool, bool, bool, float]:
+        failed = attempt.status is Status.FAILED or self.is_refuted(attempt)
+        claims_ray = attempt.status in (Status.UNBOUNDED, Status.INFEASIBLE)
+        return not attempt.solution.proved, failed, claims_ray, attempt.error
+
+    def _attaining(self, attempt: Attempt, candidates: list[Candidate]) -> list[Candidate]:
+        if not attempt.status.has_value or self.is_refuted(attempt):
+            return []
+        solution = attempt.solution
+        if solution.error > _EXACT_ERROR * max(1, abs(solution.dual)):
+            return []
+        slack = 2 * attempt.error
+        close = [c for c in candidates if c.value - attempt.lower <= slack + c.doubt]
+        if not close:
+            return []
+        return [c for c in self.search(attempt).best_distinct(close) if not self._escapes(c)]
+
+    def _escapes(self, candidate: Candidate) -> bool:
+        """Whether the point may only be far along a valley whose infimum is never attained."""
+        if self.bounded or candidate.regular:
+            return False
+        return bool(np.abs(self.first.cone.frame.local_point(candidate.point)).max(initial=0) > 10)
+
+    def _examine(self, attempt: Attempt) -> None:
+        self.attempts.append(attempt)
+        count = attempt.cone.variable_count
+        if attempt.status is Status.INFEASIBLE and (attempt.solution.proved or self.bounded):
+            return
+        search = self.search(attempt)
+        if attempt.status.has_value:
+            self._follow_moments(attempt)
+        if not attempt.status.has_value or not self.bounded:
+            self.candidates += search.from_samples(np.zeros(count), 2 * np.eye(count), _SAMPLES)
+
+    def _follow_moments(self, attempt: Attempt) -> None:
+        search, moments, cone = self.search(attempt), attempt.moments, attempt.cone
+        mean, covariance = moments.mean_and_covariance()
+        constraints = [g.terms for g in cone.inequalities], [h.terms for h in cone.equalities]
+        for atoms in candidate_atoms(moments, *constraints) if len(mean) else [mean[None]]:
+            found = search.from_points(atoms, close=True)
+            self.candidates += found
+            attaining = self._attaining(attempt, found)
+            if attaining and self._explains(attempt, attaining, atoms):
+                self._extracted[attempt] = len(attaining)
+                return
+        self.candidates += search.from_points([mean], close=True)
+        known = 0
+        for seed in range(_SAMPLE_ROUNDS):
+            self.candidates += search.from_samples(mean, covariance, _SAMPLES * (1 + seed), seed)
+            attaining = self._attaining(attempt, self.candidates)
+            # Go on only while isolated minimizers keep turning up.
+            if len(attaining) == known or not all(c.regular for c in attaining):
+                return
+            known = len(attaining)
+
+    @staticmethod
+    def _explains(attempt: Attempt, found: list[Candidate], atoms: Array) -> bool:
+        """Whether the points account for the mean, and none of them was found by luck."""
+        points = np.array([attempt.cone.frame.local_point(c.point) for c in found])
+        distances = np.abs(points[:, None] - atoms).max(axis=2, initial=0)
+        ranks = attempt.moments.ranks
+        needed = ranks[1].value if len(ranks) > 1 and all(c.regular for c in found) else 1
+        return bool(distances.min(axis=1).max() < 0.05) and len(found) >= min(needed, len(atoms))
+
+    def _next_attempt(self, last: Attempt) -> Attempt | None:
+        if last.solution.proved or not last.options.scale or not last.cone.variable_count:
+            return None
+        if last.status is Status.INFEASIBLE and not self.candidates:
+            return None
+        settled = last.status.has_value and not self.is_refuted(last)
+        frames = self._closer_frames(last) if settled else self._other_frames(last)
+        for frame in frames:
+            if not any(_alike(frame, attempt.cone.frame) for attempt in self.attempts):
+                try:
+                    return Attempt(last.objective, replace(last.cone, scaling=frame), last.options)
+                except TooLargeError:
+                    continue  # The new centre broke a symmetry that the program needed to fit.
+        return None
+
+    def _closer_frames(self, last: Attempt) -> list[Frame]:
+        """Frames around the place that the moments point to, if more digits are wanted."""
+        bound = abs(to_float(last.lower))
+        if last.status is Status.OPTIMAL and last.error <= 1e-7 * min(1, bound):
+            return []
+        frame = last.cone.frame
+        mean, covariance = last.moments.mean_and_covariance()
+        spread = np.sqrt(np.maximum(covariance.diagonal(), 0))
+        low, high = mean - spread, mean + spread
+        for candidate in self.candidates:
+            if candidate.value - last.lower <= 10 * last.error and not self._escapes(candidate):
+                u = frame.local_point(candidate.point)
+                low, high = np.minimum(low, u), np.maximum(high, u)
+        # Staying at the old centre keeps the symmetries, and the zeros that the presolve uses.
+        centre = np.where(np.abs(low + high) < 0.2 * (high - low), 0, (low + high) / 2)
+        reach = np.maximum(high - centre, centre - low)
+        natural = self._natural_radii(last, centre)
+        closer = frame.within(centre, np.maximum(reach, np.clip(natural, 1e-3, 1)))
+        size = to_float(largest_coefficient(without_constant(closer.to_local(last.objective))))
+        frames = []
+        if last.status is not Status.OPTIMAL or last.error > 1e-6 * size:
+            frames.append(closer)
+        if last.error > 1e-6 * max(1, bound) and last.solution.error > 1e-11:
+            frames.append(frame.within(centre, np.maximum(reach, 0.25)))
+            frames.append(frame.within(0 * centre, np.maximum(reach + np.abs(centre), 0.25)))
+        return frames
+
+    def _other_frames(self, last: Attempt) -> list[Frame]:
+        """After a failure: around the best point known, wider, and as the user wrote it."""
+        frame, count = last.cone.frame, last.cone.variable_count
+        frames = []
+        if (lowest := self.lowest) is not None and not self._escapes(lowest):
+            u = frame.local_point(lowest.point)
+            frames.append(frame.within(u / 2, np.maximum(np.abs(u), 1)))
+            frames.append(frame.within(u, np.clip(self._natural_radii(last, u), 1e-3, 1e3)))
+        if not self.bounded:
+            frames.append(Frame.identity(count))
+        return frames
+
+    @staticmethod
+    def _natural_radii(last: Attempt, centre: Array) -> Array:
+        count = len(centre)
+        here = Frame(
+            last.cone.frame.within(centre, np.full(count, 1e-3)).centre, last.cone.frame.radius
+        )
+        local = without_constant(here.to_local(last.objective))
+        # At a stationary point the linear terms are rounding noise, and would skew the fit.
+        curved = {exponent: c for exponent, c in local.items() if sum(exponent) > 1}
+        return natural_radii([curved], [], range(count), count)
+
+
+def _alike(first: Frame, second: Frame) -> bool:
+    return all(
+        abs(c - d) < r / 4 and abs(math.log(r / s)) < 0.5
+        for c, r, d, s in zip(first.centre, first.radius, second.centre, second.radius, strict=True)
+    )

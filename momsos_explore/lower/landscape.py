@@ -1,0 +1,229 @@
+"""The picture of a polynomial over a domain."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from ..algebra.bounding import is_bounded
+from ..algebra.coefficients import to_float
+from ..algebra.domain import Domain, box_around
+from ..algebra.evaluation import Array, FloatPolynomials
+from ..algebra.frame import Frame
+from ..algebra.polynomial import Polynomial
+from ..drawing import scene as drawn
+from ..drawing.scene import Axis, Curve, Field, Layer, Note, Panel, Points, Scene, Surface
+from ..errors import one_of
+from ..sdp.cone import Scaled
+from ..sdp.scaling import choose_frame
+
+VIEWS = ("map", "surface")
+_GRID = 141
+_LINE = 801
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Points to mark, a row each."""
+
+    points: Array
+    label: str
+    symbol: str = "star"
+
+
+def landscape_scene(f: Polynomial, domain: Domain) -> Scene:
+    return Scene([landscape_panel(f, domain, choose_frame(domain, [f.terms]), [])])
+
+
+def landscape_panel(
+    f: Polynomial,
+    domain: Domain,
+    frame: Frame,
+    marks: Sequence[Marks],
+    view: str = "map",
+    level: tuple[float, str] | None = None,
+    sense: str = "min",
+) -> Panel:
+    """`level` is a height to draw in one variable. Colours spread over the values near `sense`."""
+    one_of(view, "view", VIEWS)
+    marks = [mark for mark in marks if len(mark.points)]
+    if not domain.variables:
+        return Panel("The objective", [Note("The objective is a constant.")])
+    if len(domain.variables) > 2:
+        return _coordinates_panel(domain.variables, marks)
+    window = _Window(f, domain, frame, marks)
+    with np.errstate(all="ignore"):
+        if len(domain.variables) == 1:
+            return _graph_panel(window, marks, level, sense)
+        return _plane_panel(window, marks, view, sense)
+
+
+class _Window:
+    """The range to draw, with the polynomials centred in it so that their values are accurate."""
+
+    def __init__(self, f: Polynomial, domain: Domain, frame: Frame, marks: Sequence[Marks]) -> None:
+        self.f, self.domain = f, domain
+        count = len(domain.variables)
+        seen = np.vstack([np.zeros((0, count)), *(frame.local_points(m.points) for m in marks)])
+        seen = seen[np.abs(seen).max(axis=1) < 100]
+        low, high = np.full(count, -1.25), np.full(count, 1.25)
+        if len(seen):
+            margin = np.maximum(0.2 * np.ptp(seen, axis=0), 0.5)
+            low, high = np.minimum(-1, seen.min(0) - margin), np.maximum(1, seen.max(0) + margin)
+        box = box_around(domain)
+        self.bounded = all(map(is_bounded, box))
+        for i, side in enumerate(box):
+            if is_bounded(side) and side[1] > side[0]:
+                ends = [to_float((end - frame.centre[i]) / frame.radius[i]) for end in side]
+                low[i], high[i] = ends + np.array([-0.06, 0.06]) * (ends[1] - ends[0])
+        self.frame = frame.within((low + high) / 2, (high - low) / 2)
+        constraints = [
+            Scaled.of(p, self.frame).terms for p in (*domain.inequalities, *domain.equalities)
+        ]
+        self._polynomials = FloatPolynomials([self.frame.to_local(f.terms), *constraints], count)
+
+    def sample(self, local: Array) -> tuple[Array, Array, Array]:
+        """The objective, the least of the inequalities, and the equalities, a column each."""
+        values = self._polynomials.values(local)
+        split = 1 + len(self.domain.inequalities)
+        return values[:, 0], values[:, 1:split].min(axis=1, initial=np.inf), values[:, split:]
+
+    def axis(self, i: int) -> Axis:
+        ends = self.frame.user_points(np.array([[-1.0], [1.0]]))[:, i]
+        return Axis(self.domain.variables[i], (ends[0], ends[1]))
+
+
+def _marked(window: _Window, marks: Sequence[Marks], with_height: bool) -> list[Layer]:
+    layers: list[Layer] = []
+    for mark in marks:
+        columns = [*mark.points.T, *([window.f(mark.points)] if with_height else [])]
+        size = 15 if mark.symbol == "star" else 10
+        z = columns[2] if len(columns) == 3 else None
+        layers.append(Points(columns[0], columns[1], mark.label, drawn.RED, mark.symbol, size, z))
+    return layers
+
+
+def _height_range(
+    values: Array, keep: Array, share: float, sense: str
+) -> tuple[float, float] | None:
+    """The values' range, cut off on the far side from the optimum where they soar."""
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return None
+    low, high = np.quantile(values, [0, share] if sense == "min" else [1 - share, 1])
+    low, high = keep.min(initial=low), keep.max(initial=high)
+    pad = 0.06 * (high - low) or max(1.0, abs(high))
+    return float(low - pad), float(high + pad)
+
+
+def _graph_panel(
+    window: _Window, marks: Sequence[Marks], level: tuple[float, str] | None, sense: str
+) -> Panel:
+    local = np.linspace(-1, 1, _LINE)[:, None]
+    x = window.frame.user_points(local)[:, 0]
+    values, slack, equalities = window.sample(local)
+    inside = slack >= 0
+    layers: list[Layer] = []
+    if equalities.size or not inside.all():
+        layers.append(Curve(x, values, "outside the domain", drawn.GREY, width=1))
+    if equalities.size:
+        h = max(window.domain.equalities, key=lambda p: p.degree > 0)
+        local_h = Scaled.of(h, window.frame).terms
+        roots = np.roots(
+            [to_float(local_h.get((k,), Fraction(0))) for k in range(h.degree, -1, -1)]
+        )
+        zeros = window.frame.user_points(roots.real[:, None])
+        zeros = zeros[window.domain.contains(zeros, tolerance=1e-5)]
+        layers.append(Points(zeros[:, 0], window.f(zeros), "on the domain", drawn.BLUE))
+    else:
+        layers.append(Curve(x, np.where(inside, values, np.nan), "on the domain", width=3))
+    keep = [value for mark in marks for value in window.f(mark.points)]
+    if level is not None and np.isfinite(level[0]):
+        layers.append(Curve(x[[0, -1]], [level[0]] * 2, level[1], drawn.ORANGE, dashed=True))
+        keep.append(level[0])
+    shown = values[inside] if inside.any() else values
+    heights = _height_range(shown, np.array(keep), 1 if window.bounded else 0.9, sense)
+    layers += _marked(window, marks, with_height=True)
+    return Panel("The objective", layers, window.axis(0), Axis("value", heights))
+
+
+def _zero_curve(ticks: Array, values: Array) -> Array:
+    """The zero set on the grid, as local points with rows of NaN between its pieces."""
+    from contourpy import contour_generator
+
+    pieces = contour_generator(ticks, ticks, values.reshape(_GRID, _GRID)).lines(0)
+    gap = np.full((1, 2), np.nan)
+    return np.vstack([gap, *(part for piece in pieces for part in (np.asarray(piece), gap))])
+
+
+def _plane_panel(window: _Window, marks: Sequence[Marks], view: str, sense: str) -> Panel:
+    ticks = np.linspace(-1, 1, _GRID)
+    x, y = window.frame.user_points(ticks[:, None]).T
+    values, slack, equalities = window.sample(
+        np.stack(np.meshgrid(ticks, ticks), -1).reshape(-1, 2)
+    )
+    inside = (slack >= 0) & np.isfinite(values)
+    thin = np.count_nonzero(inside) < 4
+    shown = np.where(inside | thin, values, np.nan)
+    # Quantiles give each colour the same area, so the valleys show however high the walls are.
+    levels = np.nanquantile(shown, np.linspace(0, 1, 33))
+    levels += np.linspace(0, 1e-12, 33) * max(np.abs(levels).max(), 1e-200)
+    field = Field(x, y, shown.reshape(_GRID, _GRID), levels)
+
+    curves: list[tuple[Array, str]] = []
+    if window.domain.inequalities:
+        curves.append((_zero_curve(ticks, slack), ""))
+    for k, column in enumerate(equalities.T):
+        curve = _zero_curve(ticks, column)
+        curve[~(window.sample(curve)[1] >= 0)] = np.nan
+        curves.append((curve, "" if k else "where an equation holds"))
+
+    if view == "surface":
+        keep = np.array([value for mark in marks for value in window.f(mark.points)])
+        heights = _height_range(shown, keep, 0.9 if window.bounded else 0.7, sense)
+        assert heights is not None
+        visible = (heights[0] <= field.values) & (field.values <= heights[1])
+        layers: list[Layer] = [
+            Surface(replace(field, values=np.where(visible, field.values, np.nan)))
+        ]
+        for curve, label in curves[bool(window.domain.inequalities) :]:
+            a, b = window.frame.user_points(curve).T
+            layers.append(Points(a, b, label, drawn.ORANGE, size=4, z=window.sample(curve)[0]))
+        layers += _marked(window, marks, with_height=True)
+        return Panel(
+            "The objective", layers, window.axis(0), window.axis(1), Axis("value", heights)
+        )
+
+    layers = [field]
+    for k, (curve, label) in enumerate(curves):
+        is_boundary = k == 0 and bool(window.domain.inequalities)
+        a, b = window.frame.user_points(curve).T
+        layers.append(Curve(a, b, label, drawn.GREY if is_boundary else drawn.ORANGE, width=2.5))
+    layers += _marked(window, marks, with_height=False)
+    title = "The objective (the domain is too thin to see)" if thin else "The objective"
+    ratio = window.frame.radius[0] / window.frame.radius[1]
+    return Panel(title, layers, window.axis(0), window.axis(1), equal_aspect=1 <= 3 * ratio <= 9)
+
+
+def _coordinates_panel(variables: Sequence[str], marks: Sequence[Marks]) -> Panel:
+    """In three or more variables each point is a line through its coordinates."""
+    if not marks:
+        return Panel("The points", [Note("No feasible point has been found to draw.")])
+    places = np.arange(len(variables))
+    colours = (drawn.RED, drawn.BLUE, drawn.GREEN, drawn.ORANGE, drawn.SKY)
+    layers = []
+    for mark in marks:
+        points = mark.points[:40]
+        # A small sideways shift keeps points apart that share a coordinate.
+        shifts = np.linspace(-0.1, 0.1, len(points) + 2)[1:-1]
+        for k, (point, shift) in enumerate(zip(points, shifts, strict=True)):
+            label = "" if k else f"{mark.label}, one line each" if len(points) > 1 else mark.label
+            solid = mark.symbol == "star"
+            colour = colours[k % len(colours)] if solid else drawn.GREY
+            layers.append(Curve(places + shift, point, label, colour, not solid, marked=True))
+    step = -(-len(variables) // 12)
+    ticks = list(enumerate(variables))[::step]
+    return Panel("The points, by coordinate", layers, Axis("variable", ticks=ticks), Axis("value"))

@@ -1,0 +1,160 @@
+"""minimize, maximize and hierarchy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+
+from ..algebra.domain import DomainLike
+from ..algebra.polynomial import PolynomialLike
+from ..errors import InputError, TooLargeError, brief, one_of
+from ..sdp.options import Options
+from ..sdp.status import Status
+from ..settings import limits
+from .convergence import Hierarchy
+from .problem import Problem, read_order
+from .relax import prepare, relax
+from .result import Relaxation
+
+
+def minimize(
+    f: PolynomialLike,
+    domain: DomainLike = None,
+    order: int | None = None,
+    *,
+    solver: str = "cvxopt",
+    certificate: str = "putinar",
+    scale: bool = True,
+    symmetry: bool = True,
+    eliminate: bool = True,
+    presolve: bool = True,
+) -> Relaxation:
+    """Bound the minimum of `f` over `domain` from below, and find the minimizers if it is exact.
+
+    Parameters
+    ----------
+    f : polynomial
+    domain : Domain, constraint or list of constraints, optional
+        All of space by default.
+    order : int, optional
+        The d of degree 2d. By default orders are tried upward until one is exact, within
+        ``mx.limits.climb_orders`` and ``mx.limits.climb_memory_mb``.
+    solver : str
+        Any semidefinite solver that PICOS has.
+    certificate : {"putinar", "schmudgen"}
+        Schmüdgen's also multiplies sums of squares by products of the inequalities.
+    scale, symmetry, eliminate, presolve : bool
+        The reductions: centring and scaling, sign symmetries, elimination of equalities and
+        removal of forced zeros. None changes the relaxation's value.
+
+    Examples
+    --------
+    >>> r = minimize("x^4 - 2 x^2 + y", "x^2 + y^2 <= 2")
+    >>> r.exact, round(r.bound, 5), len(r.points)
+    (True, -2.05617, 2)
+    """
+    options = Options(solver, scale, symmetry, eliminate, presolve)
+    return _optimize(Problem.read(f, domain, "min"), order, options, certificate)
+
+
+def maximize(
+    f: PolynomialLike,
+    domain: DomainLike = None,
+    order: int | None = None,
+    *,
+    solver: str = "cvxopt",
+    certificate: str = "putinar",
+    scale: bool = True,
+    symmetry: bool = True,
+    eliminate: bool = True,
+    presolve: bool = True,
+) -> Relaxation:
+    """Bound the maximum of `f` over `domain` from above. The arguments are those of `minimize`.
+
+    Examples
+    --------
+    >>> maximize("x y", "x^2 + y^2 = 2").points
+    array([[-1., -1.],
+           [ 1.,  1.]])
+    """
+    options = Options(solver, scale, symmetry, eliminate, presolve)
+    return _optimize(Problem.read(f, domain, "max"), order, options, certificate)
+
+
+def hierarchy(
+    f: PolynomialLike,
+    domain: DomainLike = None,
+    orders: Iterable[int] | None = None,
+    *,
+    sense: str = "min",
+    solver: str = "cvxopt",
+    certificate: str = "putinar",
+    scale: bool = True,
+    symmetry: bool = True,
+    eliminate: bool = True,
+    presolve: bool = True,
+) -> Hierarchy:
+    """Solve the relaxation at each of `orders`; by default, at those that `minimize` would try.
+
+    `sense` is ``"min"`` or ``"max"``. The other arguments are those of `minimize`.
+
+    Examples
+    --------
+    >>> hierarchy("1 - x^2", "-1 <= x <= 1", range(1, 3)).bounds
+    array([-inf,   0.])
+    """
+    options = Options(solver, scale, symmetry, eliminate, presolve)
+    problem, products = Problem.read(f, domain, sense), _wants_products(certificate)
+    if orders is None:
+        return Hierarchy(tuple(_climb(problem, options, products)))
+    if isinstance(orders, str) or not isinstance(orders, Iterable):
+        raise InputError(
+            f"orders must be a list or range such as range(1, 5); got {brief(orders)}."
+        )
+    wanted = [read_order(k, problem.least_order) for k in islice(orders, int(limits.degree) + 1)]
+    if not wanted:
+        raise InputError(f"orders is empty. The lowest order here is {problem.least_order}.")
+    # Building the largest first refuses an oversized request before any time is spent.
+    built = {max(wanted): prepare(problem, max(wanted), options, products)}
+    results = {
+        order: relax(problem, built.pop(order, None) or prepare(problem, order, options, products))
+        for order in sorted(set(wanted))
+    }
+    return Hierarchy(tuple(results[order] for order in wanted))
+
+
+def _wants_products(certificate: str) -> bool:
+    return one_of(certificate, "certificate", ("putinar", "schmudgen")) == "schmudgen"
+
+
+def _optimize(
+    problem: Problem, order: int | None, options: Options, certificate: str
+) -> Relaxation:
+    products = _wants_products(certificate)
+    if order is not None:
+        order = read_order(order, problem.least_order)
+        return relax(problem, prepare(problem, order, options, products))
+    results = _climb(problem, options, products)
+    if results[-1].exact or results[-1].status is Status.INFEASIBLE:
+        return results[-1]
+    # Rounding can spoil a high order, so take the best bound that can be relied on.
+    valued = [result for result in results if result.status.has_value]
+    if valued:
+        return max(reversed(valued), key=lambda r: problem.sign * r.bound - r.error)
+    return next((r for r in reversed(results) if r.status is Status.UNBOUNDED), results[-1])
+
+
+def _climb(problem: Problem, options: Options, products: bool) -> list[Relaxation]:
+    least = problem.least_order
+    results = [relax(problem, prepare(problem, least, options, products))]
+    for order in range(least + 1, least + int(limits.climb_orders)):
+        if results[-1]._final:
+            break
+        try:
+            attempt = prepare(problem, order, options, products)
+        except TooLargeError:
+            break
+        if attempt.sequence.memory_mb > limits.climb_memory_mb:
+            break
+        results.append(relax(problem, attempt))
+    return results

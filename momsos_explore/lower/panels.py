@@ -1,0 +1,55 @@
+"""Panels for matrices and their spectra."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..algebra.evaluation import Array
+from ..drawing import scene as drawn
+from ..drawing.scene import Axis, Curve, Layer, Matrix, Panel, Points
+from ..measures.matrix import LabelledMatrix, unicode_labels
+
+if TYPE_CHECKING:
+    from .certificate import Certificate
+
+_FLOOR = 1e-16
+
+
+def matrix_panel(title: str, matrix: LabelledMatrix) -> Panel:
+    return Panel(title, [Matrix(np.asarray(matrix), unicode_labels(matrix))])
+
+
+def spectra_panel(spectra: Sequence[Array], ranks: Sequence[int]) -> Panel:
+    """A column of singular values for each M_s, so that flatness shows as equal counts."""
+    kept: list[tuple[float, float]] = []
+    dropped: list[tuple[float, float]] = []
+    for order, (values, rank) in enumerate(zip(spectra, ranks, strict=True)):
+        places = order + np.linspace(-0.35, 0.35, len(values) + 2)[1:-1]
+        pairs = list(zip(places, np.maximum(values, _FLOOR), strict=True))
+        kept += pairs[:rank]
+        dropped += pairs[rank:]
+    layers: list[Layer] = [Points(*np.array(kept).T[:2], "counted", drawn.BLUE, size=7)]
+    if dropped:
+        x, y = np.array(dropped).T
+        layers.append(Points(x, y, "taken as zero", drawn.GREY, "ring", 6))
+    ticks = [(order, f"{order}: {rank}") for order, rank in enumerate(ranks)]
+    x_axis = Axis("s: rank of Mₛ", (-0.6, len(ranks) - 0.4), ticks=ticks)
+    return Panel("Singular values of the moment matrices", layers, x_axis, Axis("scaled", log=True))
+
+
+def eigenvalue_panel(title: str, matrices: Sequence[Array]) -> Panel:
+    values = np.concatenate([np.zeros(0), *(np.linalg.eigvalsh(m) for m in matrices)])
+    values = np.maximum(np.sort(values)[::-1], _FLOOR)
+    numbers = np.arange(1, len(values) + 1)
+    ticks = [(k, str(k)) for k in numbers[:: max(1, len(values) // 8)].tolist()]
+    curve = Curve(numbers, values, marked=True, width=1)
+    return Panel(title, [curve], Axis("number", ticks=ticks), Axis("scaled", log=True))
+
+
+def gram_panels(certificate: Certificate) -> list[Panel]:
+    pairs = zip(certificate._rows, certificate._grams, strict=True)
+    own = [gram for rows, gram in pairs if rows.multiplier == 0]
+    return [matrix_panel("Gram matrix", certificate.gram), eigenvalue_panel("Its eigenvalues", own)]

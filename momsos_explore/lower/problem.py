@@ -1,0 +1,61 @@
+"""A polynomial optimization problem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..algebra import terms as arithmetic
+from ..algebra.domain import Domain, DomainLike, constraint_latex, read_together
+from ..algebra.polynomial import Polynomial, PolynomialLike, short_latex
+from ..algebra.terms import Terms
+from ..errors import InputError, blame, one_of, whole_number
+from ..sdp.cone import least_order
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimize or maximize `objective` over `domain`; both have the same variables."""
+
+    objective: Polynomial
+    domain: Domain
+    sense: str
+
+    @classmethod
+    def read(cls, f: PolynomialLike, domain: DomainLike, sense: str) -> Problem:
+        region, (objective,) = read_together(domain, f=f)
+        return cls(objective, region, one_of(sense, "sense", ("min", "max")))
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.domain.variables
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "min" else -1
+
+    @property
+    def minimized(self) -> Terms:
+        """The objective, negated if it is to be maximized."""
+        return arithmetic.scaled(self.objective.terms, self.sign)
+
+    @property
+    def least_order(self) -> int:
+        return least_order(self.domain, self.objective.degree)
+
+    def to_latex(self) -> str:
+        verb = "minimize" if self.sense == "min" else "maximize"
+        rows = [rf"\text{{{verb}}} & {short_latex(self.objective)}"]
+        for number, constraint in enumerate(constraint_latex(self.domain, most=8)):
+            rows.append((r"\text{subject to}" if number == 0 else "") + " & " + constraint)
+        return r"\begin{array}{rl} " + r" \\ ".join(rows) + r" \end{array}"
+
+
+def read_order(order: object, least: int) -> int:
+    number = whole_number(order, "order")
+    with blame("order"):
+        if number < least:
+            raise InputError(
+                f"Order {number} is too low: twice the order must reach every degree in the "
+                f"problem. Use order {least} or more."
+            )
+    return number

@@ -1,0 +1,110 @@
+"""Finds exact certificates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from ..algebra import terms as arithmetic
+from ..algebra.frame import Frame
+from ..algebra.polynomial import Polynomial
+from ..errors import TooLargeError
+from ..sdp.cone import Cone, Scaled
+from ..sdp.faces import exact_squares
+from ..sdp.options import Options
+from ..sdp.program import MatrixProgram
+from ..sdp.sequence import MomentSequence
+from .rational import RationalCertificate, assemble
+
+# How much of a bound to give up, relative to the objective's size, until a proof is found.
+_CONCESSIONS = (1e-9, 1e-8, 1e-7, 5e-7, 1e-5, 1e-4)
+
+
+class CertificateError(ArithmeticError):
+    """No exact certificate was found. The message says why, and what to try."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """``denominator * (f - bound)`` lies in `cone`; for a maximum, with the opposite sign."""
+
+    f: Polynomial
+    bound: Fraction
+    sense: str
+    denominator: Polynomial
+    cone: Cone
+    solver: str
+
+    @property
+    def target(self) -> Polynomial:
+        difference = self.f - self.bound
+        return self.denominator * (difference if self.sense == "min" else -difference)
+
+    @property
+    def is_rational(self) -> bool:
+        domain = self.cone.domain
+        parts = (self.f, self.denominator, *domain.inequalities, *domain.equalities)
+        return all(arithmetic.is_rational(p.terms) for p in parts)
+
+    def program(self, symmetry: bool = True) -> tuple[Scaled, MomentSequence, MatrixProgram]:
+        """The local target, and the homogeneous program that asks for its Gram matrices."""
+        target = Scaled.of(self.target, self.cone.frame)
+        sequence = MomentSequence(self.cone, [target.terms], Options(symmetry=symmetry))
+        blocks = tuple(sequence.blocks)
+        return (
+            target,
+            sequence,
+            MatrixProgram(sequence.form(target.terms), blocks, (), sequence.noise),
+        )
+
+    def in_frame(self, frame: Frame) -> Claim:
+        return replace(self, cone=replace(self.cone, scaling=frame))
+
+
+def prove(claim: Claim) -> RationalCertificate | None:
+    """A verified certificate of exactly this claim, if one is found."""
+    target, sequence, program = claim.program()
+    if (squares := exact_squares(program, claim.solver)) is None:
+        return None
+    terms = assemble(sequence, target.terms, target.size, squares)
+    domain = claim.cone.domain
+    proof = RationalCertificate(
+        claim.f, domain, claim.sense, claim.bound, claim.denominator, *terms
+    )
+    return proof if proof.verify() else None
+
+
+def prove_in_simple_frames(claim: Claim) -> RationalCertificate | None:
+    """Small fractions in the user's variables stay small only in a frame that is simple too."""
+    frame = claim.cone.frame
+    count = len(frame.centre)
+    moderate = all(
+        abs(c) <= 4 * r and 1 <= 8 * r <= 64
+        for c, r in zip(frame.centre, frame.radius, strict=True)
+    )
+    decades = tuple(Fraction(10) ** round(math.log10(r)) for r in frame.radius)
+    frames = [Frame.identity(count)] * moderate + [Frame(frame.centre, decades), frame]
+    for simple in dict.fromkeys(frames):
+        try:
+            if proof := prove(claim.in_frame(simple)):
+                return proof
+        except TooLargeError:
+            continue  # This frame lacks a symmetry that the program needs in order to fit.
+    return None
+
+
+def prove_bound(claim: Claim, size: float, error: float) -> RationalCertificate | None:
+    """A certificate for a bound slightly weaker than the claim's, which leaves room to round."""
+    for bound in _weaker_bounds(claim, size, error):
+        if proof := prove(replace(claim, bound=bound)):
+            return proof
+    return None
+
+
+def _weaker_bounds(claim: Claim, size: float, error: float) -> Iterator[Fraction]:
+    sign = 1 if claim.sense == "min" else -1
+    for concession in dict.fromkeys(max(share * size, 2 * error) for share in _CONCESSIONS):
+        unit = Fraction(10) ** math.floor(math.log10(concession / 2))
+        yield sign * math.floor((sign * claim.bound - Fraction(concession)) / unit) * unit

@@ -1,0 +1,234 @@
+"""What one order of the hierarchy gives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..algebra.coefficients import to_float
+from ..algebra.display import Displayed, point_latex, point_texts, read_only, stacked
+from ..algebra.domain import Domain
+from ..algebra.evaluation import Array
+from ..algebra.frame import Frame
+from ..algebra.names import latex_name
+from ..algebra.polynomial import Polynomial, PolynomialLike, polynomial
+from ..algebra.printing import rounded, text_to_latex
+from ..errors import InputError, whole_number
+from ..measures.matrix import LabelledMatrix
+from ..measures.moments import Moments
+from ..sdp.cone import half_degree
+from ..sdp.status import Status
+from .certificate import Certificate
+from .problem import Problem
+from .stopping import FlatnessTest, MeanPointTest, flatness_test, mean_point_test
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Relaxation(Displayed):
+    """The outcome of one relaxation, in the user's variables and units.
+
+    Attributes
+    ----------
+    order : int
+    status : Status
+    reason : str
+        What the outcome means, and what to try.
+    bound : float
+        For a minimum: a lower bound; -inf if the relaxation is unbounded, +inf if the domain is
+        empty, NaN if the solve failed. For a maximum, an upper bound and the opposite signs.
+        If `exact`, it is the objective's value at `points`.
+    error : float
+        An estimate of the numerical error of `bound`.
+    sos_value, moment_value : float
+        The values of the two sides, as the solver left them.
+    exact : bool
+        Whether a feasible point attains the bound, within `error`.
+    points : ndarray
+        The optimizers found, a row each. Empty unless `exact`.
+    weights : ndarray
+        The share of the optimal measure at each point.
+    complete : bool
+        Whether the moment matrices show that there are no other optimizers.
+    best_point : ndarray or None
+        The best feasible point met, which need not be optimal.
+    best_value : float
+        The objective there; the optimum lies between this and `bound`. NaN if none was met.
+    certificate : Certificate or None
+        The sum-of-squares side. For an empty domain it writes -1 as a nonnegative polynomial.
+    unknowns : int
+        The moments that reached the solver.
+    block_sizes : tuple of int
+        The sizes of the matrices that reached it.
+    """
+
+    _problem: Problem
+    order: int
+    status: Status
+    reason: str
+    bound: float
+    error: float
+    sos_value: float
+    moment_value: float
+    points: Array
+    weights: Array
+    complete: bool
+    best_point: Array | None
+    best_value: float
+    certificate: Certificate | None
+    unknowns: int
+    block_sizes: tuple[int, ...]
+    _frame: Frame
+    _size: float
+    _get_moments: Callable[[], Moments] | None
+    # No higher order can change the outcome.
+    _final: bool
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._problem.variables
+
+    @property
+    def objective(self) -> Polynomial:
+        return self._problem.objective
+
+    @property
+    def domain(self) -> Domain:
+        return self._problem.domain
+
+    @property
+    def sense(self) -> str:
+        """``"min"`` or ``"max"``."""
+        return self._problem.sense
+
+    @property
+    def exact(self) -> bool:
+        return len(self.points) > 0
+
+    @cached_property
+    def _moments(self) -> Moments:
+        if self._get_moments is None:
+            raise InputError(
+                f"This relaxation is {self.status}, so it has no moments. {self.reason}"
+            )
+        return self._get_moments()
+
+    def moment(self, p: PolynomialLike) -> float:
+        """L(p) for the optimal functional L; NaN if the relaxation does not determine it."""
+        p = polynomial(p, self.variables)
+        if p.degree > 2 * self.order:
+            raise InputError(
+                f"Order {self.order} has moments up to degree {2 * self.order}, and this has "
+                f"degree {p.degree}. Solve at order {half_degree(p.degree)}."
+            )
+        return self._moments.apply(p.terms)
+
+    def moment_matrix(self, order: int | None = None) -> LabelledMatrix:
+        """The matrix of L(a b) over the monomials a, b up to degree `order`."""
+        return self.localizing_matrix(1, order)
+
+    def localizing_matrix(self, g: PolynomialLike, order: int | None = None) -> LabelledMatrix:
+        """The matrix of L(g a b), by default as large as the relaxation allows."""
+        g = polynomial(g, self.variables)
+        largest = self.order - half_degree(g.degree)
+        order = max(0, largest) if order is None else whole_number(order, "order")
+        if order > largest:
+            raise InputError(
+                f"This matrix needs moments that order {self.order} lacks. Ask for a smaller one, "
+                f"or solve at order {order + half_degree(g.degree)}."
+            )
+        return self._moments.matrix(order, g.terms)
+
+    @property
+    def localizing_matrices(self) -> tuple[LabelledMatrix, ...]:
+        """One for each of ``domain.inequalities``."""
+        return tuple(map(self.localizing_matrix, self.domain.inequalities))
+
+    @property
+    def gram_matrices(self) -> tuple[LabelledMatrix, ...]:
+        """The certificate's: for σ0, then one for each of ``domain.inequalities``."""
+        return () if self.certificate is None else self.certificate.gram_matrices
+
+    @property
+    def singular_values(self) -> tuple[Array, ...]:
+        """Those of M_0, M_1, ... in the centred and scaled variables, largest first."""
+        return tuple(map(read_only, self._moments.spectra)) if self._get_moments else ()
+
+    @property
+    def ranks(self) -> tuple[int, ...]:
+        """The numerical ranks of M_0, M_1, ..., as far as the moments are determined."""
+        return tuple(rank.value for rank in self._moments.ranks) if self._get_moments else ()
+
+    @property
+    def flatness(self) -> FlatnessTest:
+        """The rank test. It is sufficient for exactness, and not necessary."""
+        return flatness_test(self.domain, self._problem.least_order, self._moments)
+
+    @property
+    def mean_test(self) -> MeanPointTest:
+        """Whether the point of first moments is an optimizer."""
+        slack = 2 * self.error + 1e-7 * self._size
+        return mean_point_test(self._problem, self._moments, self.bound, slack)
+
+    def plot(self, *, backend: str = "matplotlib", view: str = "map") -> Any:
+        """The objective with its optimizers, and the spectra of the moment matrices.
+
+        In two variables, ``view="surface"`` draws the graph in place of the map.
+        """
+        from .scenes import relaxation_scene
+
+        return relaxation_scene(self, view).render(backend)
+
+    def _bound_text(self) -> str:
+        return rounded(self.bound, self.error, digits=max(7, self._digits_before_scale()))
+
+    def _digits_before_scale(self) -> int:
+        """A large offset must not use up the digits."""
+        ratio = abs(self.bound) / self._size if math.isfinite(self.bound) else 1
+        return min(15, 6 + math.ceil(math.log10(max(1, ratio))))
+
+    def _point_texts(self) -> list[str]:
+        return point_texts(self.points, np.array([to_float(r) for r in self._frame.radius]))
+
+    def _relation(self) -> str:
+        if self.exact or self.status is Status.INFEASIBLE:
+            return "="
+        return ">=" if self.sense == "min" else "<="
+
+    def _plain(self) -> str:
+        if self.status is Status.FAILED:
+            return f"Order {self.order} (failed): no bound"
+        text = f"Order {self.order} ({self.status}): {self.sense} {self._relation()} "
+        text += self._bound_text()
+        if self.exact and self.variables:
+            names = ", ".join(self.variables)
+            names = f"({names})" if len(self.variables) > 1 else names
+            text += f" at {names} = {', '.join(self._point_texts())}"
+        return text
+
+    def _answer_rows(self) -> list[str]:
+        if self.status is Status.FAILED:
+            return [rf"\text{{no bound at order {self.order}}}"]
+        relation = {"=": "=", ">=": r"\ge", "<=": r"\le"}[self._relation()]
+        details = rf"\text{{order {self.order}, {self.status}}}"
+        if self.status.has_value and self.error:
+            details += rf"\text{{, error about }} {text_to_latex(rounded(self.error, digits=1))}"
+        rows = [rf"\{self.sense} {relation} {text_to_latex(self._bound_text())} \qquad ({details})"]
+        if self.exact and self.variables:
+            names = ", ".join(map(latex_name, self.variables))
+            names = f"({names})" if len(self.variables) > 1 else names
+            points = list(map(point_latex, self._point_texts()))
+            per_row = max(1, 6 // len(self.variables))
+            lines = [r",\ ".join(points[k : k + per_row]) for k in range(0, len(points), per_row)]
+            rows += [rf"\text{{at }} {names} = {lines[0]}", *(rf"\qquad {x}" for x in lines[1:])]
+        return rows
+
+    def _formula(self) -> str:
+        return stacked([self._problem.to_latex(), *self._answer_rows()])
+
+    def _meaning(self) -> str:
+        return self.reason

@@ -1,0 +1,98 @@
+"""The pictures of relaxations and hierarchies."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..algebra.frame import Frame
+from ..algebra.printing import SUBSCRIPT
+from ..drawing import scene as drawn
+from ..drawing.scene import Axis, Curve, Layer, Note, Panel, Points, Scene
+from ..sdp.status import Status
+from .landscape import Marks, landscape_panel
+from .panels import matrix_panel, spectra_panel
+
+if TYPE_CHECKING:
+    from .convergence import Hierarchy
+    from .result import Relaxation
+
+_MOST_ROWS = 130
+
+
+def relaxation_scene(result: Relaxation, view: str) -> Scene:
+    return Scene([_objective_panel(result, view), _moment_panels(result)[1]])
+
+
+def hierarchy_scene(hierarchy: Hierarchy, view: str, with_moments: bool = False) -> Scene:
+    panels = [_objective_panel(hierarchy.highest, view), _convergence_panel(hierarchy)]
+    return Scene(panels + (_moment_panels(hierarchy.highest) if with_moments else []))
+
+
+def _objective_panel(result: Relaxation, view: str) -> Panel:
+    marks = [Marks(result.points, f"{result.sense}imizer" + "s" * (len(result.points) > 1))]
+    if result.status.has_value and not result.exact:
+        mean = result.mean_test.point
+        if np.isfinite(mean).all():
+            marks.append(Marks(mean[None], "mean of the moments", "cross"))
+    if not result.exact and result.best_point is not None and result.status.has_value:
+        marks.append(Marks(result.best_point[None], "best point found", "ring"))
+    level = (result.bound, f"bound at order {result.order}")
+    return landscape_panel(
+        result.objective, result.domain, result._frame, marks, view, level, result.sense
+    )
+
+
+def _convergence_panel(hierarchy: Hierarchy) -> Panel:
+    results = sorted(hierarchy, key=lambda result: result.order)
+    sense = results[0].sense
+    title = "Lower bounds" if sense == "min" else "Upper bounds"
+    finite = [result for result in results if result.status.has_value]
+    if not finite:
+        return Panel(
+            title, [Note(f"No finite bound: order {results[-1].order} is {results[-1].status}.")]
+        )
+    # Noise would fill the axis if all bounds agree, so draw only the digits that are known.
+    bounds = [float(r._bound_text()) if r.status.has_value else math.nan for r in results]
+    orders = [result.order for result in results]
+    layers: list[Layer] = [Curve(orders, bounds, "bound", marked=True)]
+    heights = [bound for bound in bounds if math.isfinite(bound)]
+    ends = (orders[0] - 0.4, orders[-1] + 0.4)
+    if values := [r.best_value for r in results if math.isfinite(r.best_value)]:
+        best = min(values) if sense == "min" else max(values)
+        label = f"the {sense}imum" if any(r.exact for r in results) else "best value found"
+        layers.insert(0, Curve(ends, [best, best], label, drawn.ORANGE, dashed=True))
+        heights.append(best)
+    if exact := [(r.order, bound) for r, bound in zip(results, bounds, strict=True) if r.exact]:
+        x, y = np.array(exact).T
+        layers.append(Points(x, y, "attained", drawn.RED, "star", 15))
+    span = max(heights) - min(heights)
+    if span <= 1e-5 * finite[-1]._size:
+        span = max(min(abs(heights[0]), finite[-1]._size), 1e-2 * finite[-1]._size)
+    notes = {Status.UNBOUNDED: "−∞" if sense == "min" else "+∞", Status.INFEASIBLE: "empty"}
+    ticks = [
+        (
+            r.order,
+            str(r.order) + ("" if r.status.has_value else f" ({notes.get(r.status, 'failed')})"),
+        )
+        for r in results
+    ]
+    limits = (min(heights) - 0.15 * span, max(heights) + 0.15 * span)
+    return Panel(title, layers, Axis("order", ends, ticks=ticks), Axis("value", limits))
+
+
+def _moment_panels(result: Relaxation) -> list[Panel]:
+    if not result.status.has_value:
+        note = [Note(f"There are no moments: the relaxation is {result.status}.")]
+        return [Panel("Moment matrix", note), Panel("Singular values", note)]
+    count = len(result.variables)
+    order = max(k for k in range(result.order + 1) if math.comb(count + k, k) <= _MOST_ROWS)
+    moments = result._moments
+    # In the user's units the top moments would drown the rest, so draw the scaled ones.
+    local = replace(moments, frame=Frame.identity(count)).matrix(order)
+    scaled = ", scaled variables" if moments.frame != Frame.identity(count) else ""
+    title = f"Moment matrix M{str(order).translate(SUBSCRIPT)}{scaled}"
+    return [matrix_panel(title, local), spectra_panel(result.singular_values, result.ranks)]

@@ -1,0 +1,1 @@
+"""Moment sequences, their matrices and ranks, and atoms from moments."""

@@ -1,0 +1,1 @@
+"""The engine: build a moment program, reduce it, solve it through PICOS, check it, map it back."""

@@ -1,0 +1,104 @@
+"""The truncated quadratic module of a domain, in local coordinates."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from ..algebra import terms as arithmetic
+from ..algebra.domain import Domain
+from ..algebra.frame import Frame, largest_coefficient
+from ..algebra.polynomial import Polynomial
+from ..algebra.terms import Terms
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A polynomial that equals ``size * terms(u)`` in local coordinates u."""
+
+    polynomial: Polynomial
+    terms: Terms
+    size: Fraction
+
+    @classmethod
+    def of(cls, p: Polynomial, frame: Frame | None) -> Scaled:
+        """With no frame, `p` is left as written."""
+        if frame is None:
+            return cls(p, dict(p.terms), Fraction(1))
+        local = frame.to_local(p.terms)
+        size = largest_coefficient(local)
+        return cls(p, arithmetic.scaled(local, 1 / size), size)
+
+    def __mul__(self, other: Scaled) -> Scaled:
+        terms = arithmetic.product(self.terms, other.terms)
+        return Scaled(self.polynomial * other.polynomial, terms, self.size * other.size)
+
+
+def half_degree(degree: int) -> int:
+    return (degree + 1) // 2
+
+
+def least_order(domain: Domain, *degrees: int) -> int:
+    constraints = (*domain.inequalities, *domain.equalities)
+    return max(1, *map(half_degree, (0, *degrees, *(p.degree for p in constraints))))
+
+
+@dataclass(frozen=True)
+class Cone:
+    """The polynomials Σ σ g + Σ t h in which no product has a degree above ``2 * order``.
+
+    Each σ is a sum of squares, each h an equation of the domain, and each g is 1 or an
+    inequality; with `products`, also a product of inequalities, as in Schmüdgen's theorem.
+    With no `scaling` the constraints are taken as written.
+    """
+
+    domain: Domain
+    order: int
+    scaling: Frame | None
+    products: bool = False
+
+    @property
+    def variable_count(self) -> int:
+        return len(self.domain.variables)
+
+    @property
+    def frame(self) -> Frame:
+        return self.scaling or Frame.identity(self.variable_count)
+
+    @cached_property
+    def inequalities(self) -> list[Scaled]:
+        return [Scaled.of(g, self.scaling) for g in self.domain.inequalities]
+
+    @cached_property
+    def equalities(self) -> list[Scaled]:
+        return [Scaled.of(h, self.scaling) for h in self.domain.equalities]
+
+    @cached_property
+    def multipliers(self) -> list[Scaled]:
+        """1, then the inequalities in order, then any products."""
+        one = Polynomial({(0,) * self.variable_count: Fraction(1)}, self.domain.variables)
+        multipliers = [Scaled.of(one, None), *self.inequalities]
+        layer = list(enumerate(self.inequalities)) if self.products else []
+        while layer := [
+            (j, p * g)
+            for i, p in layer
+            for j, g in enumerate(self.inequalities)
+            if j > i and p.polynomial.degree + g.polynomial.degree <= 2 * self.order
+        ]:
+            multipliers += [p for _, p in layer]
+        return multipliers
+
+    def multiplier_counts(self, order: int) -> Counter[int]:
+        """How many multipliers of each degree there are at `order`, without forming them."""
+        counts = Counter({0: 1})
+        for g in self.domain.inequalities:
+            for degree, count in list(counts.items()) if self.products else [(0, 1)]:
+                if degree + g.degree <= 2 * order:
+                    counts[degree + g.degree] += count
+        return counts
+
+    def basis_size(self, degree: int) -> int:
+        return math.comb(self.variable_count + degree, degree)

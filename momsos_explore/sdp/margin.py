@@ -1,0 +1,57 @@
+"""How deep a polynomial lies inside a cone.
+
+The program is: maximize t such that the target has Gram matrices Z ⪰ t I. Its dual minimizes
+L(target) over the functionals whose blocks are PSD and have total trace 1. Unlike a bare search
+for Z it always has a solution, and the sign of t is the answer.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..algebra.echelon import CONSTANT, Echelon, rational
+from ..algebra.evaluation import Array
+from .options import Options
+from .program import MatrixProgram
+from .solve import solve
+from .status import Status
+
+_ACCURACY = 1e-13
+
+
+@dataclass(frozen=True)
+class Margin:
+    """`depth` is t, and NaN if the solver failed. `functional` gives the dual's unknowns."""
+
+    depth: float
+    error: float
+    grams: list[Array]
+    functional: dict[int, float]
+
+    @property
+    def is_inside(self) -> bool:
+        return self.depth > 2 * self.error
+
+    @property
+    def is_outside(self) -> bool:
+        return self.depth < -2 * self.error
+
+
+def find_margin(program: MatrixProgram, solver: str, accuracy: float = _ACCURACY) -> Margin:
+    """`program` is homogeneous: its objective is the target, and it has no equations."""
+    count = sum(map(len, program.blocks))
+    traces = [term for block in program.blocks for term in block.trace()]
+    unit = Echelon(noise=program.noise).reduce([*traces, (CONSTANT, rational(-1))])
+    options = Options(solver, presolve=False)
+    solution = solve(replace(program, equations=(unit,)), options, accuracy)
+    identities = [np.eye(len(block)) for block in program.blocks]
+    if solution.status is Status.INFEASIBLE and count:
+        # Only L = 0 is left. Then 0 has a definite Gram matrix, and a multiple absorbs any target.
+        grams = solution.grams or [0 * identity for identity in identities]
+        return Margin(1e3, 0, [1e3 * (z + i) for z, i in zip(grams, identities, strict=True)], {})
+    if not solution.status.has_value:
+        return Margin(np.nan, np.inf, [], {})
+    grams = [z + solution.dual * i for z, i in zip(solution.grams, identities, strict=True)]
+    return Margin(solution.dual, solution.error, grams, solution.values)

@@ -1,0 +1,26 @@
+"""The choice of solver, and the switches for the reductions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..errors import InputError, blame, brief
+
+
+@dataclass(frozen=True)
+class Options:
+    solver: str = "cvxopt"
+    scale: bool = True
+    symmetry: bool = True
+    eliminate: bool = True
+    presolve: bool = True
+
+    def __post_init__(self) -> None:
+        for name in ("scale", "symmetry", "eliminate", "presolve"):
+            if (value := getattr(self, name)) not in (True, False):
+                raise InputError(f"{name} must be True or False; got {brief(value)}.")
+        if self.solver != "cvxopt":
+            from .backend import check_solver
+
+            with blame("solver"):
+                check_solver(self.solver)

@@ -1,0 +1,178 @@
+"""The moment sequence dual to a cone: its unknowns, and its moment and localizing blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..algebra import terms as arithmetic
+from ..algebra.echelon import IRRATIONAL_NOISE, Echelon, Form, fraction, rational
+from ..algebra.evaluation import Array
+from ..algebra.monomials import MonomialIndex, monomials
+from ..algebra.terms import Exponent, Terms
+from ..progress import report
+from .cone import Cone, half_degree
+from .options import Options
+from .program import Block
+from .size import check_size, check_smallest_size
+from .symmetry import sign_classes, sign_flips
+
+
+@dataclass(frozen=True)
+class Rows:
+    """What a block stands for: its multiplier in the cone, and the monomial of each row."""
+
+    multiplier: int
+    exponents: Array
+
+
+class MomentSequence:
+    """One unknown for each monomial, less those that symmetry or the equalities determine.
+
+    Parameters
+    ----------
+    polynomials
+        Every local polynomial that the functional will be applied to. They decide the symmetry.
+    first_column
+        The number of the first unknown, so that several sequences can share a program.
+    """
+
+    def __init__(
+        self, cone: Cone, polynomials: Sequence[Terms], options: Options, first_column: int = 0
+    ) -> None:
+        self.cone = cone
+        self.first_column = first_column
+        count = cone.variable_count
+        invariant = [*polynomials, *(g.terms for g in cone.inequalities)]
+        equalities = [h.terms for h in cone.equalities]
+        all_rational = all(map(arithmetic.is_rational, [*invariant, *equalities]))
+        self.noise = 0 if all_rational else IRRATIONAL_NOISE
+        self.flips = sign_flips(invariant, equalities, count)[: count if options.symmetry else 0]
+        degree = max(map(arithmetic.degree, polynomials), default=0)
+        check_smallest_size(cone.domain, degree)
+        self.memory_mb = check_size(cone, self.flips, degree, options.eliminate)
+
+        report("building the program")
+        everything = monomials(count, 2 * cone.order)
+        self.index = MonomialIndex(everything[sign_classes(everything, self.flips) == 0])
+        degrees = self.index.exponents.sum(axis=1).tolist()
+        self._ideal = Echelon(lambda column: degrees[column - first_column], self.noise)
+        self.equations: list[Form] = []
+        for step, (_, _, row) in enumerate(self._ideal_rows()):
+            if step % 200 == 199:
+                report("eliminating the equalities")
+            if options.eliminate:
+                self._ideal.add(row)
+            else:
+                self.equations.append(dict(row))
+        self._bases = self._independent_monomials(options.eliminate)
+        self.rows: list[Rows] = []
+        self.blocks: list[Block] = []
+        for number, multiplier in enumerate(cone.multipliers):
+            self._add_blocks(number, multiplier.terms)
+
+    @property
+    def column_count(self) -> int:
+        return len(self.index)
+
+    @property
+    def mass(self) -> Form:
+        return self._ideal.reduce([(self.first_column, rational(1))])
+
+    def form(self, terms: Terms) -> Form:
+        """The functional's value on a local polynomial, in the free unknowns."""
+        return self._ideal.reduce(self._unreduced(terms))
+
+    def _unreduced(self, terms: Terms) -> list[tuple[int, Any]]:
+        places = self.index.find(self.index.keys(list(terms))).tolist()
+        pairs = zip(places, terms.values(), strict=True)
+        return [(self.first_column + place, rational(c)) for place, c in pairs if place >= 0]
+
+    def moments(self, values: Mapping[int, float]) -> Array:
+        """All moments up to twice the order, given the free ones; NaN where undetermined."""
+        columns = range(self.first_column, self.first_column + len(self.index))
+        kept = [
+            values.get(column, np.nan)
+            if (rule := self._ideal.rules.get(column)) is None
+            else sum(float(c) * values.get(free, np.nan) for free, c in rule.items())
+            for column in columns
+        ]
+        everything = monomials(self.cone.variable_count, 2 * self.cone.order)
+        places = self.index.find(self.index.keys(everything))
+        return np.where(places >= 0, np.array(kept)[places], 0.0)
+
+    def ideal_multipliers(self, terms: Terms) -> list[Terms]:
+        """A t for each equality h, such that Σ t h is the part of `terms` that lies in the ideal."""
+        degrees = self.index.exponents.sum(axis=1).tolist()
+        tagged = Echelon(lambda column: degrees[column - self.first_column], self.noise)
+        origins = []
+        for number, shift, row in self._ideal_rows():
+            report("dividing by the equalities")
+            origins.append((number, tuple(shift.tolist())))
+            tagged.add([*row, (-len(origins), rational(-1))])
+        multipliers: list[dict[Exponent, Any]] = [{} for _ in self.cone.equalities]
+        for tag, c in tagged.reduce(self._unreduced(terms)).items():
+            if tag < 0:
+                number, exponent = origins[-tag - 1]
+                multipliers[number][exponent] = fraction(c)
+        return list(multipliers)
+
+    def _ideal_rows(self) -> Iterator[tuple[int, Array, list[tuple[int, Any]]]]:
+        """Each product of an equality with a monomial: the equality's number, monomial, terms."""
+        return _multiples(self.cone, 2 * self.cone.order, self.index, self.first_column)
+
+    def _independent_monomials(self, eliminate: bool) -> list[Array]:
+        """For each degree, the monomials up to it that the equalities leave independent."""
+        cone = self.cone
+        exponents = monomials(cone.variable_count, cone.order)
+        degrees = exponents.sum(axis=1)
+        dependent_from = np.full(len(exponents), cone.order + 1)
+        if eliminate and cone.equalities:
+            ideal = Echelon(degrees.tolist().__getitem__, self.noise)
+            for number, shift, row in _multiples(cone, cone.order, MonomialIndex(exponents), 0):
+                known = len(ideal.rules)
+                ideal.add(row)
+                if len(ideal.rules) > known:
+                    degree = shift.sum() + cone.equalities[number].polynomial.degree
+                    dependent_from[next(reversed(ideal.rules))] = degree
+        return [exponents[(degrees <= k) & (dependent_from > k)] for k in range(cone.order + 1)]
+
+    def _add_blocks(self, number: int, multiplier: Terms) -> None:
+        if not multiplier:
+            return
+        basis = self._bases[self.cone.order - half_degree(arithmetic.degree(multiplier))]
+        classes = sign_classes(basis, self.flips)
+        shifts = self.index.keys(list(multiplier))
+        coefficients = [rational(c) for c in multiplier.values()]
+        for label in dict.fromkeys(classes.tolist()):
+            exponents = basis[classes == label]
+            keys = self.index.keys(exponents)
+            distinct, entries = np.unique(keys[:, None] + keys, return_inverse=True)
+            columns = self.first_column + self.index.find(distinct[:, None] + shifts)
+            forms = [
+                self._ideal.reduce(zip(row, coefficients, strict=True)) for row in columns.tolist()
+            ]
+            self.rows.append(Rows(number, exponents))
+            self.blocks.append(Block(forms, entries.reshape(len(keys), len(keys))))
+
+
+def _multiples(
+    cone: Cone, top: int, index: MonomialIndex, first_column: int
+) -> Iterator[tuple[int, Array, list[tuple[int, Any]]]]:
+    """The multiples of the equalities that `index` holds, by rising degree up to `top`."""
+    if not cone.equalities:
+        return
+    exponents = monomials(cone.variable_count, 2 * cone.order)
+    for degree in range(top + 1):
+        for number, h in enumerate(cone.equalities):
+            if not h.terms or (k := degree - h.polynomial.degree) < 0:
+                continue
+            shifts = exponents[cone.basis_size(k - 1) if k else 0 : cone.basis_size(k)]
+            places = index.products(shifts, list(h.terms))
+            held = places[:, 0] >= 0
+            coefficients = [rational(c) for c in h.terms.values()]
+            for shift, row in zip(shifts[held], places[held] + first_column, strict=True):
+                yield number, shift, list(zip(row.tolist(), coefficients, strict=True))

@@ -1,0 +1,106 @@
+"""The memory that a relaxation will need, estimated before it is built."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+
+import numpy as np
+
+from ..algebra.domain import Domain
+from ..algebra.echelon import Echelon, rational
+from ..algebra.evaluation import Array
+from ..algebra.monomials import monomials
+from ..errors import TooLargeError
+from ..settings import limits
+from .cone import Cone, half_degree, least_order
+from .symmetry import sign_classes
+
+# Bytes, fitted to benchmarks/memory.py.
+_PER_MONOMIAL = 1_200
+_PER_MATRIX_ENTRY = 300
+_PER_NONZERO = 200
+_PER_BLOCK = 30_000
+_MEGABYTE = 2**20
+
+
+def _table_mb(count: int, order: int) -> float:
+    """The part that no reduction shrinks: the monomials and the full moment matrix."""
+    if 2 * order > limits.degree:
+        return math.inf
+    table = math.comb(count + 2 * order, count) * (_PER_MONOMIAL + 24 * count)
+    return min(table + 40 * math.comb(count + order, count) ** 2, 10**30) / _MEGABYTE
+
+
+def _leading_monomials(cone: Cone) -> list[tuple[int, ...]]:
+    support = sorted({e for h in cone.equalities for e in h.terms}, key=lambda e: (sum(e), e))
+    column = {exponent: i for i, exponent in enumerate(support)}
+    echelon = Echelon(lambda i: i)
+    for h in cone.equalities:
+        echelon.add((column[exponent], rational(c)) for exponent, c in h.terms.items())
+    return [support[pivot] for pivot in echelon.rules]
+
+
+def estimate_mb(cone: Cone, order: int, flips: Array, eliminate: bool) -> float:
+    """The peak memory of solving `cone`'s relaxation at `order`; presolve can only lower it."""
+    if (table := _table_mb(cone.variable_count, order)) > limits.memory_mb:
+        return table
+    exponents = monomials(cone.variable_count, 2 * order)
+    for lead in _leading_monomials(cone) if eliminate else []:
+        used = np.flatnonzero(lead)
+        exponents = exponents[(exponents[:, used] < np.array(lead)[used]).any(axis=1)]
+    classes, degrees = sign_classes(exponents, flips), exponents.sum(axis=1)
+    unknowns = int(np.count_nonzero(classes == 0))
+
+    # Equalities of three or more terms spread each moment over a share of the others.
+    longest = max((len(h.terms) for h in cone.equalities), default=0)
+    spread = max(1, unknowns * min(longest, 20) // 60) if longest > 2 and eliminate else 1
+    total = 0
+    for degree, count in cone.multiplier_counts(order).items():
+        sizes = np.unique(classes[degrees <= order - half_degree(degree)], return_counts=True)[1]
+        entries = int((sizes**2).sum())
+        lengths = [len(g.terms) for g in cone.inequalities if g.polynomial.degree == degree]
+        terms = cone.basis_size(degree) if cone.products else max(lengths, default=1)
+        total += count * (
+            len(sizes) * _PER_BLOCK
+            + entries * (_PER_MATRIX_ENTRY + _PER_NONZERO * min(unknowns, terms * spread))
+            + 5 * (entries + int(sizes.sum())) * unknowns
+        )
+    return table + min(total + 20 * unknowns**2, 10**30) / _MEGABYTE
+
+
+def check_smallest_size(domain: Domain, degree: int) -> None:
+    """Refuse a problem that no order fits, before even its shifted polynomials are formed."""
+    order = least_order(domain, degree)
+    if (needed := _table_mb(len(domain.variables), order)) > limits.memory_mb:
+        raise _refusal(order, needed, None)
+
+
+def check_size(cone: Cone, flips: Array, degree: int, eliminate: bool) -> float:
+    """The estimate in megabytes, or a refusal that names the largest order that fits."""
+
+    def too_large(order: int) -> bool:
+        return estimate_mb(cone, order, flips, eliminate) > limits.memory_mb
+
+    if (needed := estimate_mb(cone, cone.order, flips, eliminate)) <= limits.memory_mb:
+        return needed
+    orders = range(least_order(cone.domain, degree), min(cone.order, int(limits.degree) // 2 + 1))
+    fitting = bisect_left(orders, True, key=too_large)
+    raise _refusal(cone.order, needed, orders[fitting - 1] if fitting else None)
+
+
+def _refusal(order: int, needed: float, largest: int | None) -> TooLargeError:
+    if math.isinf(needed):
+        cause = f"This order goes past degree {limits.degree}, the limit mx.limits.degree."
+    else:
+        cause = (
+            f"Order {order} needs {needed:,.0f} MB or more, and the limit, mx.limits.memory_mb, "
+            f"is {limits.memory_mb:,.0f} MB."
+        )
+    if largest is None:
+        mend = "No order fits: use fewer variables or a lower degree, or raise the limit."
+    else:
+        mend = f"The largest order that fits is {largest}. Use that, or raise the limit."
+    error = TooLargeError(f"{cause} {mend}")
+    error.largest_order, error.argument = largest, "order"
+    return error

@@ -1,0 +1,167 @@
+"""The way there and back: eliminate, presolve, solve, judge, and restore what was removed."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..algebra.echelon import CONSTANT, Echelon
+from ..algebra.evaluation import Array
+from .options import Options
+from .presolve import find_dependence, nonzero_rows, prune_forced_zeros
+from .program import MatrixProgram
+from .status import Status
+
+if TYPE_CHECKING:
+    from .numeric import Verdict
+
+DEFAULT_ACCURACY = 1e-9
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The answer to a `MatrixProgram`, in its own unknowns and blocks.
+
+    Attributes
+    ----------
+    status
+        `unbounded` means that the dual has no solution; the program may still be infeasible.
+    proved
+        Whether `unbounded` or `infeasible` was decided in exact arithmetic.
+    values
+        The unknowns that the reduced program determines.
+    grams
+        The dual matrix of each block: a certificate of the bound, or of infeasibility.
+    rows
+        The rows of each block that reached the solver.
+    obstacle
+        The unknown whose equation no dual solution can meet, if the presolve found one.
+    """
+
+    status: Status
+    proved: bool = False
+    primal: float = math.nan
+    dual: float = math.nan
+    error: float = math.inf
+    values: dict[int, float] = field(default_factory=dict)
+    grams: Sequence[Array] = ()
+    rows: Sequence[Array] = ()
+    unknowns: int = 0
+    obstacle: int | None = None
+    complaint: str = ""
+
+
+def solve(program: MatrixProgram, options: Options, accuracy: float = DEFAULT_ACCURACY) -> Solution:
+    equations = Echelon(noise=program.noise)
+    reduced = program
+    if options.eliminate:
+        if any(equations.add(equation.items()) for equation in program.equations):
+            return Solution(Status.INFEASIBLE, proved=True)
+        reduced = program.substituted(equations)
+
+    rows = nonzero_rows(reduced)
+    if options.presolve:
+        pruning = prune_forced_zeros(reduced)
+        if pruning.obstacle is not None:
+            return Solution(Status.UNBOUNDED, proved=True, obstacle=pruning.obstacle)
+        rows = pruning.rows
+    reduced = reduced.restricted(rows)
+    dependence = find_dependence(reduced)
+    if dependence.obstacle is not None:
+        return Solution(Status.UNBOUNDED, proved=True, obstacle=dependence.obstacle)
+
+    columns = sorted(reduced.columns() - dependence.spare)
+    filled = [number for number, kept in enumerate(rows) if len(kept)]
+    reduced = reduced.without_empty_blocks()
+    verdict, complaint = _best_verdict(reduced, columns, options.solver, accuracy)
+
+    values = {}
+    if verdict.x is not None:
+        values = dict(zip(columns, verdict.x.tolist(), strict=True))
+        values = {k: v for k, v in values.items() if k not in dependence.undetermined}
+    known = values | {CONSTANT: 1.0}
+    for pivot, rule in equations.rules.items():
+        if rule.keys() <= known.keys():
+            values[pivot] = sum(float(c) * known[column] for column, c in rule.items())
+    grams = []
+    if verdict.grams is not None:
+        grams = [np.zeros(block.entries.shape) for block in program.blocks]
+        for number, gram in zip(filled, verdict.grams, strict=True):
+            grams[number][np.ix_(rows[number], rows[number])] = gram
+    offset = float(reduced.objective.get(CONSTANT, 0))
+    return Solution(
+        verdict.status,
+        primal=verdict.primal + offset,
+        dual=verdict.dual + offset,
+        error=verdict.error + 4e-16 * abs(offset),
+        values=values,
+        grams=grams,
+        rows=rows,
+        unknowns=len(columns),
+        complaint=complaint,
+    )
+
+
+def _best_verdict(
+    program: MatrixProgram, columns: Sequence[int], solver: str, accuracy: float
+) -> tuple[Verdict, str]:
+    # SciPy and PICOS take most of a second to load, so they wait for the first solve.
+    from .backend import run_solver
+    from .numeric import Iterate, NumericProgram, Verdict, judge
+
+    try:
+        numeric = NumericProgram.of(program, columns)
+    except OverflowError:
+        return Verdict(Status.FAILED), "a coefficient is beyond the range of floating point"
+    size = float(np.abs(numeric.cost).max(initial=0)) or 1.0
+    if not columns:
+        # Nothing is left to choose: the blocks are PSD, or their negative parts prove not.
+        spectra = [np.linalg.eigh(block.square(np.zeros(0))) for block in numeric.blocks]
+        grams = [(v * (w < -1e-14 * np.abs(w).max())) @ v.T for w, v in spectra]
+        pairs = zip(grams, numeric.blocks, strict=True)
+        if (deficit := -sum(gram.ravel() @ block.offset for gram, block in pairs)) > 0:
+            return Verdict(Status.INFEASIBLE, grams=[gram / deficit for gram in grams]), ""
+        return judge(numeric, Iterate(np.zeros(0), grams)), ""
+
+    # Eliminating equalities can leave an objective far smaller than it was written.
+    size = min(size, 1.0)
+    numeric = replace(numeric, cost=numeric.cost / size)
+    run = run_solver(numeric, solver, accuracy)
+    with np.errstate(all="ignore"):
+        verdicts = [judge(numeric, iterate) for iterate in run.iterates]
+    ranking = [
+        Status.OPTIMAL,
+        Status.INFEASIBLE,
+        Status.UNBOUNDED,
+        Status.INACCURATE,
+        Status.FAILED,
+    ]
+    best = min(
+        verdicts, key=lambda v: (ranking.index(v.status), v.error), default=Verdict(Status.FAILED)
+    )
+    if best.status.has_value and best.grams is not None:
+        best = replace(
+            best,
+            grams=[size * gram for gram in best.grams],
+            primal=size * best.primal,
+            dual=size * best.dual,
+            error=size * best.error,
+        )
+    return best, run.complaint
+
+
+def equation_multipliers(program: MatrixProgram, grams: Sequence[Array]) -> Array:
+    """The u for which ``objective - Σ u_k equations[k]`` is the pairing of blocks and `grams`."""
+    remainder: defaultdict[int, float] = defaultdict(float)
+    for block, gram in zip(program.blocks, grams, strict=True):
+        for column, value in block.pairing(gram):
+            remainder[column] -= value
+    columns = sorted({k for equation in program.equations for k in equation if k >= 0})
+    matrix = np.array([[float(e.get(k, 0)) for e in program.equations] for k in columns])
+    target = np.array([float(program.objective.get(k, 0)) + remainder[k] for k in columns])
+    return np.linalg.lstsq(matrix.reshape(len(columns), len(program.equations)), target)[0]

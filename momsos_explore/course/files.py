@@ -1,0 +1,43 @@
+"""The course's notebooks, and copying them to where a student works."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+
+from ..errors import InputError
+
+FIRST_LESSON = "00_tour.ipynb"
+
+
+def course_folder() -> Path:
+    """Inside the package when it came from a wheel, and beside it in a checkout."""
+    packaged = Path(__file__).parent / "notebooks"
+    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "notebooks"
+
+
+def copy_course(target: Path) -> tuple[list[Path], list[Path]]:
+    """Copy the lessons that `target` lacks. Returns those copied and those left as they were."""
+    source = course_folder()
+    copied, kept = [], []
+    try:
+        for lesson in sorted(source.rglob("*.ipynb")):
+            relative = lesson.relative_to(source)
+            if ".ipynb_checkpoints" in relative.parts:
+                continue
+            destination = target / relative
+            if destination.exists() or destination.is_symlink():
+                kept.append(relative)
+                continue
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            # A copy cut short must not pass for the student's own file on the next run.
+            partial = destination.with_name(f".{destination.name}.partial")
+            shutil.copyfile(lesson, partial)
+            partial.replace(destination)
+            copied.append(relative)
+    except OSError as error:
+        raise InputError(
+            f"The course cannot be copied to {target}: {error.strerror}. "
+            "Name a folder that you can write to."
+        ) from None
+    return copied, kept

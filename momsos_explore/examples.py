@@ -1,0 +1,99 @@
+"""Named problems from the literature.
+
+>>> import momsos_explore as mx
+>>> problem = mx.examples.henrion_lasserre
+>>> mx.minimize(problem.f, problem.domain).points
+array([[1., 2.],
+       [2., 2.],
+       [2., 3.]])
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+__all__ = [
+    "double_well",
+    "floudas_3_5",
+    "floudas_4_10",
+    "goldstein_price",
+    "henrion_lasserre",
+    "himmelblau",
+    "maxcut_5_cycle",
+    "motzkin",
+    "motzkin_disc",
+    "motzkin_small_disc",
+    "robinson",
+    "six_hump_camel",
+]
+
+
+@dataclass(frozen=True)
+class Example:
+    """`f` and `domain` are text, ready to pass on or to edit; `order` is one worth looking at."""
+
+    title: str
+    f: str
+    domain: str
+    order: int
+    source: str = ""
+    sense: str = "min"
+
+
+_MOTZKIN = "x^4 y^2 + x^2 y^4 - 3 x^2 y^2 + 1"
+
+floudas_4_10 = Example(
+    "Under two quartic curves",
+    "-x - y",
+    "y <= 2x^4 - 8x^3 + 8x^2 + 2\ny <= 4x^4 - 32x^3 + 88x^2 - 96x + 36\n0 <= x <= 3, 0 <= y <= 4",
+    4,
+    "Floudas et al., test problem 4.10, as in the SumOfSquares.jl tutorials",
+)
+double_well = Example("A tilted double well", "x^4 - 3x^2 + x", "-2 <= x <= 2", 3)
+henrion_lasserre = Example(
+    "Three minimizers",
+    "-(x - 1)^2 - (x - y)^2 - (y - 3)^2",
+    "(x - 1)^2 <= 1\n(x - y)^2 <= 1\n(y - 3)^2 <= 1",
+    2,
+    "Henrion and Lasserre, 2005",
+)
+motzkin = Example("Motzkin, with no domain", _MOTZKIN, "", 3, "Motzkin, 1967")
+motzkin_disc = Example("Motzkin on a disc", _MOTZKIN, "x^2 + y^2 <= 4", 4, "Motzkin, 1967")
+motzkin_small_disc = Example(
+    "Motzkin on a small disc", _MOTZKIN, "(x - 1)^2 + (y + 1)^2 <= 0.04", 3, "Wellmeier, 2026"
+)
+robinson = Example(
+    "Robinson, with no domain",
+    "x^6 + y^6 - x^4 y^2 - x^2 y^4 - x^4 - y^4 - x^2 - y^2 + 3 x^2 y^2 + 1",
+    "",
+    3,
+    "Robinson's polynomial, as in the SumOfSquares.jl tutorials",
+)
+six_hump_camel = Example(
+    "Six-hump camel", "4x^2 - 2.1x^4 + x^6/3 + x y - 4y^2 + 4y^4", "", 3, "GloptiPoly 3 manual"
+)
+himmelblau = Example("Himmelblau", "(x^2 + y - 11)^2 + (x + y^2 - 7)^2", "", 2)
+goldstein_price = Example(
+    "Goldstein-Price",
+    "(1 + (x + y + 1)^2 (19 - 14x + 3x^2 - 14y + 6x y + 3y^2))"
+    " (30 + (2x - 3y)^2 (18 - 32x + 12x^2 + 48y - 36x y + 27y^2))",
+    "",
+    4,
+    "SOSTOOLS demo 3",
+)
+floudas_3_5 = Example(
+    "Three variables, four orders",
+    "-2x + y - z",
+    "24 - 20x + 9y - 13z + 4x^2 - 4x y + 4x z + 2y^2 - 2y z + 2z^2 >= 0\n"
+    "x + y + z <= 4, 3y + z <= 6\n0 <= x <= 2, y >= 0, 0 <= z <= 3",
+    4,
+    "Floudas et al., test problem 3.5, as in the GloptiPoly 3 manual",
+)
+maxcut_5_cycle = Example(
+    "Max-cut of a pentagon",
+    "(5 - x1 x2 - x2 x3 - x3 x4 - x4 x5 - x5 x1)/2",
+    "x1^2 = 1, x2^2 = 1, x3^2 = 1, x4^2 = 1, x5^2 = 1",
+    2,
+    "SOSTOOLS demo 6",
+    sense="max",
+)

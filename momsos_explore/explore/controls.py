@@ -1,0 +1,150 @@
+"""The controls that explorers are made of. Each has a place for its error beside it."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import ipywidgets as widgets
+
+from ..algebra.coefficients import is_number
+from ..algebra.domain import Domain, constraint_texts
+from ..algebra.polynomial import as_polynomial
+from ..errors import InputError, brief, one_of, whole_number
+
+# Long enough to finish a number or a name, so that half-typed text is rarely judged.
+_TYPING_PAUSE = 0.15
+
+
+def as_html(text: str) -> str:
+    return html.escape(text).replace("\n", "<br>")
+
+
+class Control:
+    """A widget, and the conversion of what code passes for it."""
+
+    pause = 0.0
+
+    def __init__(self, widget: Any) -> None:
+        self.widget = widget
+        widget.style.description_width = "80px"
+        widget.layout.width = "auto"
+        # MathJax would read dollar signs in the user's text as mathematics.
+        self.message = widgets.HTML().add_class("tex2jax_ignore").add_class("mathjax_ignore")
+        self.box = widgets.VBox([widget, self.message])
+
+    @property
+    def value(self) -> Hashable:
+        return self.widget.value
+
+    def checked(self, value: Any, name: str) -> Any:
+        """`value` in the form that `assign` takes; it raises before anything has changed."""
+        return value
+
+    def assign(self, value: Any) -> None:
+        self.widget.value = value
+
+    def show_error(self, text: str) -> None:
+        sentence, _, place = text.partition("\n")
+        marker = f"<pre>{html.escape(place)}</pre>" if place else ""
+        body = f'<div class="momsos-error" role="alert">{as_html(sentence)}{marker}</div>'
+        self.message.value = body if text else ""
+
+
+class _TextControl(Control):
+    """Text to edit. An object that code passed stands for its text until that is changed."""
+
+    pause = _TYPING_PAUSE
+
+    def __init__(self, widget: Any) -> None:
+        super().__init__(widget)
+        self._source: tuple[str, Hashable] = ("", "")
+
+    @property
+    def value(self) -> Hashable:
+        text, source = self._source
+        return source if text == self.widget.value else self.widget.value
+
+    def assign(self, value: tuple[str, Hashable]) -> None:
+        self._source = value
+        self.widget.value = value[0]
+
+
+class PolynomialBox(_TextControl):
+    def __init__(self, label: str, tooltip: str) -> None:
+        hint = "x^4 - 3 x y + y^2"
+        super().__init__(widgets.Text(description=label, tooltip=tooltip, placeholder=hint))
+
+    def checked(self, value: Any, name: str) -> tuple[str, Hashable]:
+        if value is None or isinstance(value, str):
+            return " ".join((value or "").splitlines()), value or ""
+        p = as_polynomial(value)
+        return str(p), p
+
+
+class DomainBox(_TextControl):
+    def __init__(self) -> None:
+        super().__init__(
+            widgets.Textarea(
+                description="Constraints",
+                tooltip="One on each line, or parted by commas. Leave it empty for all of space.",
+                placeholder="none: all of space",
+                rows=3,
+            )
+        )
+
+    def checked(self, value: Any, name: str) -> tuple[str, Hashable]:
+        parts = [] if value is None else value if isinstance(value, list | tuple) else [value]
+        if all(isinstance(part, str) for part in parts):
+            return "\n".join(parts), "\n".join(parts)
+        domain = Domain(value)
+        return "\n".join(constraint_texts(domain)), domain
+
+
+class OrderSlider(Control):
+    def __init__(self, label: str, tooltip: str, least: int = 1, most: int = 10) -> None:
+        super().__init__(widgets.IntSlider(least, least, most, description=label, tooltip=tooltip))
+        self._least, self._most = least, most
+
+    def checked(self, value: Any, name: str) -> int:
+        return whole_number(value, name, self._least)
+
+    def assign(self, value: int) -> None:
+        with self.widget.hold_trait_notifications():
+            self.widget.max = self._most if value < self._most else value + 2
+            self.widget.value = value
+
+
+class NumberSlider(Control):
+    def __init__(self, label: str, tooltip: str, low: float, high: float, step: float) -> None:
+        slider = widgets.FloatSlider(min=low, max=high, step=step, description=label, tooltip=tooltip)
+        slider.readout_format = ".6~g"
+        super().__init__(slider)
+
+    @property
+    def value(self) -> float:
+        # Steps add up to 2.9999999999999996 in the browser, and the user means 3.
+        return float(f"{self.widget.value:.14g}")
+
+    def checked(self, value: Any, name: str) -> float:
+        if not is_number(value) or not abs(value) < 1e100:
+            raise InputError(f"{name} must be a finite number; got {brief(value)}.")
+        return float(value)
+
+    def assign(self, value: float) -> None:
+        self.widget.min, self.widget.max = min(value, self.widget.min), max(value, self.widget.max)
+        self.widget.value = value
+
+
+class Choice(Control):
+    def __init__(self, label: str, tooltip: str, options: Mapping[str, str]) -> None:
+        """`options` maps each value to the words on its button."""
+        pairs = [(words, value) for value, words in options.items()]
+        buttons = widgets.ToggleButtons(options=pairs, description=label, tooltip=tooltip)
+        buttons.style.button_width = "auto"
+        super().__init__(buttons)
+        self._values = list(options)
+
+    def checked(self, value: Any, name: str) -> str:
+        return one_of(value, name, self._values)

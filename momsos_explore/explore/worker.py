@@ -1,0 +1,102 @@
+"""Runs an explorer's computations off the interface's thread; the newest request wins."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+from ..errors import Cancelled
+from ..progress import Progress, watch
+
+T = TypeVar("T")
+
+
+class Recent(Generic[T]):
+    """The last few results, by key."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._items: OrderedDict[Hashable, T] = OrderedDict()
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        if key not in self._items:
+            self._items[key] = compute()
+        self._items.move_to_end(key)
+        if len(self._items) > self._size:
+            self._items.popitem(last=False)
+        return self._items[key]
+
+
+class Worker(Generic[T]):
+    """One thread, alive only while there is work.
+
+    `finish` gets the newest job's result, or its exception. It and `show_progress` are called
+    with `lock` held, so no newer request can slip in between the check and the display.
+    """
+
+    def __init__(
+        self,
+        finish: Callable[[T | Exception], None],
+        show_progress: Callable[[Progress, float], None],
+    ) -> None:
+        self.lock = threading.Condition(threading.RLock())
+        self._finish, self._show_progress = finish, show_progress
+        self._job: Callable[[], T] | None = None
+        self._not_before = 0.0
+        self._running = False
+
+    def submit(self, job: Callable[[], T], delay: float = 0) -> None:
+        with self.lock:
+            self._job, self._not_before = job, time.monotonic() + delay
+            self.lock.notify_all()
+            if not self._running:
+                self._running = True
+                threading.Thread(target=self._run, name="momsos explorer", daemon=True).start()
+
+    def stop(self) -> None:
+        with self.lock:
+            if self._job is not None:
+                self._job = None
+                self._finish(Cancelled())
+                self.lock.notify_all()
+
+    def wait(self, timeout: float | None) -> bool:
+        with self.lock:
+            return self.lock.wait_for(lambda: self._job is None, timeout)
+
+    def _next_job(self) -> Callable[[], T] | None:
+        with self.lock:
+            while self._job is not None and (delay := self._not_before - time.monotonic()) > 0:
+                self.lock.wait(delay)
+            self._running = self._job is not None
+            return self._job
+
+    def _run(self) -> None:
+        while (job := self._next_job()) is not None:
+            outcome = self._attempt(job)
+            with self.lock:
+                if self._job is job:
+                    self._job = None
+                    self.lock.notify_all()
+                    try:
+                        self._finish(outcome)
+                    except Exception as error:
+                        self._finish(error)
+
+    def _attempt(self, job: Callable[[], T]) -> T | Exception:
+        started = time.monotonic()
+
+        def check(progress: Progress) -> None:
+            with self.lock:
+                if self._job is not job:
+                    raise Cancelled
+                self._show_progress(progress, time.monotonic() - started)
+
+        try:
+            with watch(check):
+                return job()
+        except Exception as error:
+            return error

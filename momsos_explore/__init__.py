@@ -12,6 +12,8 @@ from .algebra.shapes import ball, box, ellipsoid, hypercube, polygon, simplex, s
 from .errors import Cancelled, InputError, TooLargeError
 from .lower.optimize import hierarchy, maximize, minimize
 from .lower.proving import CertificateError
+from .lower.sos import sos
+from .programs.program import Program
 from .progress import watch
 from .sdp.status import Status
 from .settings import limits
@@ -27,6 +29,7 @@ __all__ = [
     "Domain",
     "InputError",
     "Polynomial",
+    "Program",
     "Status",
     "TooLargeError",
     "ball",
@@ -43,6 +46,7 @@ __all__ = [
     "polygon",
     "polynomial",
     "simplex",
+    "sos",
     "sphere",
     "watch",
 ]

@@ -75,7 +75,7 @@ class _Univariate:
         if self.degree == 0:
             return []
         centre = -self.coefficients.get(self.degree - 1, 0) / (self.degree * self.lead)
-        monic = {(k,): c / self.lead for k, c in self.coefficients.items()}
+        monic: Terms = {(k,): c / self.lead for k, c in self.coefficients.items()}
         moved = arithmetic.substitute_affine(monic, [centre], [Fraction(1)])
         sizes = [log_size(c) / (self.degree - k) for (k,), c in moved.items() if k < self.degree]
         if not sizes:
@@ -194,7 +194,7 @@ def _narrow_by_polytope(box: list[Interval], constraints: Sequence[Terms]) -> bo
     changed = False
     for i in [i for i, interval in enumerate(box) if not is_bounded(interval)]:
         sides = np.array(box, dtype=float) * column_sizes[:, None]
-        ends = []
+        ends: list[Any] = []
         for sign in (1, -1):
             answer = linprog(sign * units[i], matrix, offsets, bounds=sides)
             if answer.status == 0:

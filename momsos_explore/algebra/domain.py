@@ -124,7 +124,7 @@ class Domain:
             raise InputError(f"tolerance must be a number, 0 or more; got {brief(tolerance)}.")
         array, single = read_points(points, self.variables)
         widths = [to_float(s[1] - s[0]) if is_bounded(s) else 1.0 for s in self._box]
-        inside = np.isfinite(array).all(axis=1)
+        inside: Any = np.isfinite(array).all(axis=1)
         with np.errstate(all="ignore"):
             slack = tolerance * np.array(widths) + (4 * EPSILON * np.abs(array) if tolerance else 0)
             for k, constraint in enumerate((*self.inequalities, *self.equalities)):
@@ -150,7 +150,7 @@ class Domain:
 
 
 def from_polynomials(
-    variables: tuple[str, ...], inequalities: Iterable[Polynomial], equalities: Iterable[Polynomial]
+    variables: tuple[str, ...], inequalities: Iterable[Any], equalities: Iterable[Any]
 ) -> Domain:
     """The domain g >= 0, h = 0 in the declared `variables`."""
     domain = Domain(variables=variables)

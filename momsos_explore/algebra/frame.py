@@ -31,7 +31,7 @@ class Frame:
         """About this frame, in short numbers. Nice centres stay, and with them symmetries."""
         radii = tuple(_short(r) for r in radius)
         centres = (
-            c if c.denominator <= 1000 / min(r, 1) else simplest_near(c, r / 100)
+            c if c.denominator <= 1000 or c.denominator * r <= 1000 else simplest_near(c, r / 100)
             for c, r in zip(centre, radii, strict=True)
         )
         return cls(tuple(centres), radii)

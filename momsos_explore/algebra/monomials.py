@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -44,15 +45,15 @@ class MonomialIndex:
     def __len__(self) -> int:
         return len(self.exponents)
 
-    def keys(self, exponents: object) -> Array:
+    def keys(self, exponents: Any) -> Array:
         array = np.asarray(exponents, dtype=np.uint64)
-        return array.reshape(len(array), len(self._weights)) @ self._weights
+        return array.reshape(len(exponents), len(self._weights)) @ self._weights
 
     def find(self, keys: Array) -> Array:
         """The row of each key, or -1."""
         places = np.minimum(np.searchsorted(self._sorted, keys), len(self._sorted) - 1)
         return np.where(self._sorted[places] == keys, self._order[places], -1)
 
-    def products(self, left: object, right: object) -> Array:
+    def products(self, left: Any, right: Any) -> Array:
         """The rows of all products of a monomial in `left` with one in `right`."""
         return self.find(self.keys(left)[:, None] + self.keys(right))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import textwrap
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def _plain(text: str) -> str:
 def _draw_panel(axes: Any, panel: Panel) -> None:
     axes.set_title(_plain(panel.title), fontsize=11)
     for layer in panel.layers:
-        _draw_layer(axes, layer)
+        _draw_layer(axes, _clipped(layer, panel))
     if panel.is_blank:
         axes.set_axis_off()
     for name, axis in zip("xyz", (panel.x, panel.y, panel.z), strict=True):
@@ -52,6 +53,13 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
     if axes.get_legend_handles_labels()[0]:
         below = (0.5, -0.08 if panel.z else -0.16)
         axes.legend(loc="upper center", bbox_to_anchor=below, ncols=2, frameon=False, fontsize=9)
+
+
+def _clipped(layer: Layer, panel: Panel) -> Layer:
+    """matplotlib draws a surface past the limits of its axes, so flatten it there."""
+    if not isinstance(layer, Surface) or panel.z is None or panel.z.limits is None:
+        return layer
+    return Surface(replace(layer.field, values=np.clip(layer.field.values, *panel.z.limits)))
 
 
 def _set_axis(axes: Any, name: str, axis: Axis) -> None:

@@ -59,12 +59,11 @@ def plotly_json(scene: Scene, packed: bool = True) -> Json:
 
 def _text(text: str) -> str:
     """Plotly reads labels as HTML, and as LaTeX between dollar signs."""
-    return html.escape(text, quote=False).replace("$", "&#36;")
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("\n", "<br>")
 
 
 def _numbers(values: Any) -> list[Any]:
-    array = np.asarray(values, dtype=float)
-    return list(np.where(np.isfinite(array), array, None).tolist())
+    return [x if math.isfinite(x) else None for x in np.asarray(values, dtype=float).tolist()]
 
 
 def _grid(values: Any, packed: bool, dtype: str = "f8") -> Any:
@@ -133,7 +132,7 @@ class _Cell:
             layout[f"scene{suffix}"] = {
                 "domain": {"x": [self._x(0), self._x(1)], "y": [self._y(0.1), self._y(0.9)]},
                 "aspectmode": "data" if panel.equal_aspect else "cube",
-                "camera": {"eye": {"x": 1.2, "y": -1.6, "z": 1.0}},
+                "camera": {"eye": {"x": 1.1, "y": -1.5, "z": 1.15}, "center": {"z": -0.2}},
                 "uirevision": "camera",
                 **{
                     name: _axis(axis) | {"title": {"text": _text(axis.label)}}

@@ -72,8 +72,7 @@ class _TextControl(Control):
 
 
 class PolynomialBox(_TextControl):
-    def __init__(self, label: str, tooltip: str) -> None:
-        hint = "x^4 - 3 x y + y^2"
+    def __init__(self, label: str, tooltip: str, hint: str = "x^4 - 3 x y + y^2") -> None:
         super().__init__(widgets.Text(description=label, tooltip=tooltip, placeholder=hint))
 
     def checked(self, value: Any, name: str) -> tuple[str, Hashable]:
@@ -118,8 +117,9 @@ class OrderSlider(Control):
 
 class NumberSlider(Control):
     def __init__(self, label: str, tooltip: str, low: float, high: float, step: float) -> None:
-        slider = widgets.FloatSlider(min=low, max=high, step=step, description=label, tooltip=tooltip)
-        slider.readout_format = ".6~g"
+        slider = widgets.FloatSlider(
+            min=low, max=high, step=step, description=label, tooltip=tooltip
+        )
         super().__init__(slider)
 
     @property
@@ -144,6 +144,7 @@ class Choice(Control):
         buttons = widgets.ToggleButtons(options=pairs, description=label, tooltip=tooltip)
         buttons.style.button_width = "auto"
         super().__init__(buttons)
+        self.box.add_class("momsos-choice")
         self._values = list(options)
 
     def checked(self, value: Any, name: str) -> str:

@@ -119,7 +119,9 @@ class Explorer:
         self._stop = widgets.Button(description="Stop", tooltip="Abandon this computation")
         self._stop.layout.width = "70px"
         self._stop.on_click(lambda _: self.stop())
-        self._busy = widgets.HBox([self._stop, self._bar], layout={"display": "none", "flex": "none"})
+        self._busy = widgets.HBox(
+            [self._stop, self._bar], layout={"display": "none", "flex": "none"}
+        )
         self._picture = Picture()
 
         rows = [

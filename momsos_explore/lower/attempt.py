@@ -66,7 +66,7 @@ class Attempt:
 
     @cached_property
     def moments(self) -> Moments:
-        values = self.sequence.moments(self.solution.values)
+        values = self.sequence.moments(self.solution.determined)
         return Moments(self.cone.domain.variables, self.cone.frame, self.cone.order, values)
 
     @property

@@ -48,6 +48,27 @@ class Certificate(Displayed):
     _attained: Fraction | None = None
     _proof: RationalCertificate | None = None
 
+    @classmethod
+    def of_proof(cls, claim: Claim, proof: RationalCertificate) -> Certificate:
+        """The certificate whose Gram matrices are those of the exact squares."""
+        cone = claim.cone
+        size = largest_coefficient(cone.frame.to_local(claim.target.terms))
+        unplaced, rows, grams = list(proof._squares), [], []
+        for number, g in enumerate(cone.multipliers):
+            own = [square for square in unplaced if square.multiplier == g.polynomial]
+            unplaced = [square for square in unplaced if square.multiplier != g.polynomial]
+            roots = [cone.frame.to_local(square.root.terms) for square in own]
+            if basis := sorted({exponent for root in roots for exponent in root}):
+                units = [largest_coefficient(root) for root in roots]
+                pairs = zip(roots, units, strict=True)
+                vectors = np.array(
+                    [[to_float(q.get(e, Fraction(0)) / u) for e in basis] for q, u in pairs]
+                )
+                weights = [s.weight * u**2 * g.size / size for s, u in zip(own, units, strict=True)]
+                rows.append(Rows(number, np.array(basis, dtype=int)))
+                grams.append(vectors.T * list(map(to_float, weights)) @ vectors)
+        return cls(claim, size, rows, grams, _proof=proof)
+
     @property
     def polynomial(self) -> Polynomial:
         """The f of the identity."""

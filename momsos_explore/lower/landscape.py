@@ -35,7 +35,9 @@ class Marks:
 
 
 def landscape_scene(f: Polynomial, domain: Domain) -> Scene:
-    return Scene([landscape_panel(f, domain, choose_frame(domain, [f.terms]), [])])
+    return Scene(
+        [landscape_panel(f, domain, choose_frame(domain, [f.terms]), [], title="The polynomial")]
+    )
 
 
 def landscape_panel(
@@ -46,19 +48,22 @@ def landscape_panel(
     view: str = "map",
     level: tuple[float, str] | None = None,
     sense: str = "min",
+    title: str = "The objective",
 ) -> Panel:
     """`level` is a height to draw in one variable. Colours spread over the values near `sense`."""
     one_of(view, "view", VIEWS)
     marks = [mark for mark in marks if len(mark.points)]
     if not domain.variables:
-        return Panel("The objective", [Note("The objective is a constant.")])
+        return Panel(title, [Note("It is a constant.")])
     if len(domain.variables) > 2:
         return _coordinates_panel(domain.variables, marks)
     window = _Window(f, domain, frame, marks)
     with np.errstate(all="ignore"):
         if len(domain.variables) == 1:
-            return _graph_panel(window, marks, level, sense)
-        return _plane_panel(window, marks, view, sense)
+            panel = _graph_panel(window, marks, level, sense)
+        else:
+            panel = _plane_panel(window, marks, view, sense)
+    return replace(panel, title=title + panel.title)
 
 
 class _Window:
@@ -147,7 +152,7 @@ def _graph_panel(
     shown = values[inside] if inside.any() else values
     heights = _height_range(shown, np.array(keep), 1 if window.bounded else 0.9, sense)
     layers += _marked(window, marks, with_height=True)
-    return Panel("The objective", layers, window.axis(0), Axis("value", heights))
+    return Panel("", layers, window.axis(0), Axis("value", heights))
 
 
 def _zero_curve(ticks: Array, values: Array) -> Array:
@@ -185,17 +190,12 @@ def _plane_panel(window: _Window, marks: Sequence[Marks], view: str, sense: str)
         keep = np.array([value for mark in marks for value in window.f(mark.points)])
         heights = _height_range(shown, keep, 0.9 if window.bounded else 0.7, sense)
         assert heights is not None
-        visible = (heights[0] <= field.values) & (field.values <= heights[1])
-        layers: list[Layer] = [
-            Surface(replace(field, values=np.where(visible, field.values, np.nan)))
-        ]
+        layers: list[Layer] = [Surface(field)]
         for curve, label in curves[bool(window.domain.inequalities) :]:
             a, b = window.frame.user_points(curve).T
             layers.append(Points(a, b, label, drawn.ORANGE, size=4, z=window.sample(curve)[0]))
         layers += _marked(window, marks, with_height=True)
-        return Panel(
-            "The objective", layers, window.axis(0), window.axis(1), Axis("value", heights)
-        )
+        return Panel("", layers, window.axis(0), window.axis(1), Axis("value", heights))
 
     layers = [field]
     for k, (curve, label) in enumerate(curves):
@@ -203,7 +203,7 @@ def _plane_panel(window: _Window, marks: Sequence[Marks], view: str, sense: str)
         a, b = window.frame.user_points(curve).T
         layers.append(Curve(a, b, label, drawn.GREY if is_boundary else drawn.ORANGE, width=2.5))
     layers += _marked(window, marks, with_height=False)
-    title = "The objective (the domain is too thin to see)" if thin else "The objective"
+    title = " (the domain is too thin to see)" if thin else ""
     ratio = window.frame.radius[0] / window.frame.radius[1]
     return Panel(title, layers, window.axis(0), window.axis(1), equal_aspect=1 <= 3 * ratio <= 9)
 

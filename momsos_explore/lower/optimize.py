@@ -115,11 +115,10 @@ def hierarchy(
     if not wanted:
         raise InputError(f"orders is empty. The lowest order here is {problem.least_order}.")
     # Building the largest first refuses an oversized request before any time is spent.
-    built = {max(wanted): prepare(problem, max(wanted), options, products)}
-    results = {
-        order: relax(problem, built.pop(order, None) or prepare(problem, order, options, products))
-        for order in sorted(set(wanted))
-    }
+    *lower, highest = sorted(set(wanted))
+    largest = prepare(problem, highest, options, products)
+    results = {order: relax(problem, prepare(problem, order, options, products)) for order in lower}
+    results[highest] = relax(problem, largest)
     return Hierarchy(tuple(results[order] for order in wanted))
 
 
@@ -154,7 +153,7 @@ def _climb(problem: Problem, options: Options, products: bool) -> list[Relaxatio
             attempt = prepare(problem, order, options, products)
         except TooLargeError:
             break
-        if attempt.sequence.memory_mb > limits.climb_memory_mb:
+        if attempt.sequence.size.megabytes > limits.climb_memory_mb:
             break
         results.append(relax(problem, attempt))
     return results

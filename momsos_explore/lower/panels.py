@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..algebra.evaluation import Array
+from ..algebra.printing import SUBSCRIPT
 from ..drawing import scene as drawn
 from ..drawing.scene import Axis, Curve, Layer, Matrix, Panel, Points
 from ..measures.matrix import LabelledMatrix, unicode_labels
@@ -31,12 +32,14 @@ def spectra_panel(spectra: Sequence[Array], ranks: Sequence[int]) -> Panel:
         pairs = list(zip(places, np.maximum(values, _FLOOR), strict=True))
         kept += pairs[:rank]
         dropped += pairs[rank:]
-    layers: list[Layer] = [Points(*np.array(kept).T[:2], "counted", drawn.BLUE, size=7)]
+    x, y = np.array(kept).T
+    layers: list[Layer] = [Points(x, y, "counted", drawn.BLUE, size=7)]
     if dropped:
         x, y = np.array(dropped).T
         layers.append(Points(x, y, "taken as zero", drawn.GREY, "ring", 6))
-    ticks = [(order, f"{order}: {rank}") for order, rank in enumerate(ranks)]
-    x_axis = Axis("s: rank of Mₛ", (-0.6, len(ranks) - 0.4), ticks=ticks)
+    word = "rank " if len(ranks) < 8 else ""
+    ticks = [(k, f"M{str(k).translate(SUBSCRIPT)}\n{word}{rank}") for k, rank in enumerate(ranks)]
+    x_axis = Axis("", (-0.6, len(ranks) - 0.4), ticks=ticks)
     return Panel("Singular values of the moment matrices", layers, x_axis, Axis("scaled", log=True))
 
 

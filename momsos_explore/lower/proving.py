@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ..algebra import terms as arithmetic
+from ..algebra.coefficients import log_size
 from ..algebra.frame import Frame
 from ..algebra.polynomial import Polynomial
 from ..errors import TooLargeError
@@ -59,8 +60,14 @@ class Claim:
             MatrixProgram(sequence.form(target.terms), blocks, (), sequence.noise),
         )
 
-    def in_frame(self, frame: Frame) -> Claim:
-        return replace(self, cone=replace(self.cone, scaling=frame))
+    def in_simple_frames(self) -> list[Claim]:
+        """Small fractions in the user's variables stay small only in a frame that is simple too."""
+        frame = self.cone.frame
+        pairs = zip(frame.centre, frame.radius, strict=True)
+        moderate = all(abs(c) <= 4 * r and 1 <= 8 * r <= 64 for c, r in pairs)
+        decades = tuple(Fraction(10) ** round(log_size(r) / math.log(10)) for r in frame.radius)
+        frames = [Frame.identity(len(decades))] * moderate + [Frame(frame.centre, decades), frame]
+        return [replace(self, cone=replace(self.cone, scaling=f)) for f in dict.fromkeys(frames)]
 
 
 def prove(claim: Claim) -> RationalCertificate | None:
@@ -77,18 +84,9 @@ def prove(claim: Claim) -> RationalCertificate | None:
 
 
 def prove_in_simple_frames(claim: Claim) -> RationalCertificate | None:
-    """Small fractions in the user's variables stay small only in a frame that is simple too."""
-    frame = claim.cone.frame
-    count = len(frame.centre)
-    moderate = all(
-        abs(c) <= 4 * r and 1 <= 8 * r <= 64
-        for c, r in zip(frame.centre, frame.radius, strict=True)
-    )
-    decades = tuple(Fraction(10) ** round(math.log10(r)) for r in frame.radius)
-    frames = [Frame.identity(count)] * moderate + [Frame(frame.centre, decades), frame]
-    for simple in dict.fromkeys(frames):
+    for simple in claim.in_simple_frames():
         try:
-            if proof := prove(claim.in_frame(simple)):
+            if proof := prove(simple):
                 return proof
         except TooLargeError:
             continue  # This frame lacks a symmetry that the program needs in order to fit.

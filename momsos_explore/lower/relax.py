@@ -98,10 +98,11 @@ class _Outcome:
             reason = reasons.failure(self._problem, attempt, False, suspected_empty=True)
             return self._without_value(Status.FAILED, reason)
         grams = solution.grams or [np.zeros(block.entries.shape) for block in sequence.blocks]
+        numerical = Certificate(claim, Fraction(1), sequence.rows, grams)
         return self._without_value(
             Status.INFEASIBLE,
             reasons.empty(solution.proved or proof is not None),
-            certificate=Certificate(claim, Fraction(1), sequence.rows, grams, _proof=proof),
+            certificate=Certificate.of_proof(claim, proof) if proof else numerical,
             _final=True,
         )
 
@@ -198,7 +199,7 @@ def _completed_by_atoms(moments: Moments, points: Array, weights: Array) -> Mome
 def _full_moments(
     moments: Moments, objective: Terms, cone: Cone, options: Options, value: float
 ) -> Moments:
-    """All the moments, from the program without presolve if need be and if it has the same value."""
+    """All the moments; if need be from the program without presolve, if its value is the same."""
     if np.isfinite(moments.values).all():
         return moments
     with task(f"moments of order {cone.order}"), one_blas_thread():

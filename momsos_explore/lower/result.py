@@ -16,12 +16,12 @@ from ..algebra.domain import Domain
 from ..algebra.evaluation import Array
 from ..algebra.frame import Frame
 from ..algebra.names import latex_name
-from ..algebra.polynomial import Polynomial, PolynomialLike, polynomial
+from ..algebra.polynomial import Polynomial
 from ..algebra.printing import rounded, text_to_latex
-from ..errors import InputError, whole_number
+from ..errors import InputError
+from ..measures.functional import MomentQueries
 from ..measures.matrix import LabelledMatrix
 from ..measures.moments import Moments
-from ..sdp.cone import half_degree
 from ..sdp.status import Status
 from .certificate import Certificate
 from .problem import Problem
@@ -29,7 +29,7 @@ from .stopping import FlatnessTest, MeanPointTest, flatness_test, mean_point_tes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Relaxation(Displayed):
+class Relaxation(Displayed, MomentQueries):
     """The outcome of one relaxation, in the user's variables and units.
 
     Attributes
@@ -117,31 +117,8 @@ class Relaxation(Displayed):
             )
         return self._get_moments()
 
-    def moment(self, p: PolynomialLike) -> float:
-        """L(p) for the optimal functional L; NaN if the relaxation does not determine it."""
-        p = polynomial(p, self.variables)
-        if p.degree > 2 * self.order:
-            raise InputError(
-                f"Order {self.order} has moments up to degree {2 * self.order}, and this has "
-                f"degree {p.degree}. Solve at order {half_degree(p.degree)}."
-            )
-        return self._moments.apply(p.terms)
-
-    def moment_matrix(self, order: int | None = None) -> LabelledMatrix:
-        """The matrix of L(a b) over the monomials a, b up to degree `order`."""
-        return self.localizing_matrix(1, order)
-
-    def localizing_matrix(self, g: PolynomialLike, order: int | None = None) -> LabelledMatrix:
-        """The matrix of L(g a b), by default as large as the relaxation allows."""
-        g = polynomial(g, self.variables)
-        largest = self.order - half_degree(g.degree)
-        order = max(0, largest) if order is None else whole_number(order, "order")
-        if order > largest:
-            raise InputError(
-                f"This matrix needs moments that order {self.order} lacks. Ask for a smaller one, "
-                f"or solve at order {order + half_degree(g.degree)}."
-            )
-        return self._moments.matrix(order, g.terms)
+    def _functional(self) -> Moments:
+        return self._moments
 
     @property
     def localizing_matrices(self) -> tuple[LabelledMatrix, ...]:
@@ -217,15 +194,15 @@ class Relaxation(Displayed):
         details = rf"\text{{order {self.order}, {self.status}}}"
         if self.status.has_value and self.error:
             details += rf"\text{{, error about }} {text_to_latex(rounded(self.error, digits=1))}"
-        rows = [rf"\{self.sense} {relation} {text_to_latex(self._bound_text())} \qquad ({details})"]
+        rows = [rf"\{self.sense} {relation} {text_to_latex(self._bound_text())}"]
         if self.exact and self.variables:
             names = ", ".join(map(latex_name, self.variables))
             names = f"({names})" if len(self.variables) > 1 else names
             points = list(map(point_latex, self._point_texts()))
-            per_row = max(1, 6 // len(self.variables))
+            per_row = max(1, 40 // max(len(text) + 2 for text in self._point_texts()))
             lines = [r",\ ".join(points[k : k + per_row]) for k in range(0, len(points), per_row)]
             rows += [rf"\text{{at }} {names} = {lines[0]}", *(rf"\qquad {x}" for x in lines[1:])]
-        return rows
+        return [*rows, rf"\scriptstyle {details}"]
 
     def _formula(self) -> str:
         return stacked([self._problem.to_latex(), *self._answer_rows()])

@@ -14,10 +14,11 @@ from ..drawing import scene as drawn
 from ..drawing.scene import Axis, Curve, Layer, Note, Panel, Points, Scene
 from ..sdp.status import Status
 from .landscape import Marks, landscape_panel
-from .panels import matrix_panel, spectra_panel
+from .panels import gram_panels, matrix_panel, spectra_panel
 
 if TYPE_CHECKING:
     from .convergence import Hierarchy
+    from .decision import Decision
     from .result import Relaxation
 
 _MOST_ROWS = 130
@@ -30,6 +31,30 @@ def relaxation_scene(result: Relaxation, view: str) -> Scene:
 def hierarchy_scene(hierarchy: Hierarchy, view: str, with_moments: bool = False) -> Scene:
     panels = [_objective_panel(hierarchy.highest, view), _convergence_panel(hierarchy)]
     return Scene(panels + (_moment_panels(hierarchy.highest) if with_moments else []))
+
+
+def decision_scene(decision: Decision, view: str) -> Scene:
+    witness = decision.witness
+    point = None if witness is None else witness.point
+    marks = [] if point is None else [Marks(point[None], "a negative value", "cross")]
+    frame = decision._claim.cone.frame
+    landscape = landscape_panel(
+        decision.polynomial,
+        decision.domain,
+        frame,
+        marks,
+        view,
+        (0, "zero"),
+        title="The polynomial",
+    )
+    if decision.certificate is not None:
+        evidence = gram_panels(decision.certificate)[0]
+    elif witness is not None and point is None:
+        evidence = matrix_panel("Moment matrix of the witness", witness.moment_matrix())
+    else:
+        words = "Undecided." if witness is None else "A negative value rules out every Gram matrix."
+        evidence = Panel("Gram matrix", [Note(words)])
+    return Scene([landscape, evidence] if len(decision.variables) <= 2 or marks else [evidence])
 
 
 def _objective_panel(result: Relaxation, view: str) -> Panel:

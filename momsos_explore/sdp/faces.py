@@ -16,7 +16,7 @@ import numpy as np
 from flint import fmpq
 
 from ..algebra.coefficients import simplest_near
-from ..algebra.echelon import Echelon, rational
+from ..algebra.echelon import Echelon, Form, rational
 from ..algebra.evaluation import Array
 from .low_rank import low_rank_factors
 from .margin import Margin, find_margin
@@ -40,7 +40,7 @@ def exact_squares(program: MatrixProgram, solver: str, depth: int = 0) -> list[S
         return None
     filled = [number for number, rows in enumerate(pruning.rows) if len(rows)]
     reduced = program.restricted(pruning.rows).without_empty_blocks()
-    if find_dependence(reduced).obstacle is not None:
+    if find_dependence(reduced).descent:
         return None
     squares = squares_from_margin(reduced, find_margin(reduced, solver), solver, depth)
     face = [[{row: fmpq(1)} for row in rows.tolist()] for rows in pruning.rows]
@@ -81,12 +81,11 @@ def _rational_bases(ranges: Sequence[Array], slacks: Sequence[float]) -> Iterato
     """The ranges in echelon form, which is unique, rounded to simple fractions."""
     from scipy.linalg import qr
 
-    echelons = []
-    for span in ranges:
-        pivots = (
-            np.sort(qr(span.T, mode="r", pivoting=True)[1][: span.shape[1]]) if span.size else []
-        )
-        echelons.append((span @ np.linalg.pinv(span[pivots])).T if span.size else span.T)
+    def echelon_form(span: Array) -> Array:
+        pivots = np.sort(qr(span.T, mode="r", pivoting=True)[1][: span.shape[1]])
+        return span @ np.linalg.pinv(span[pivots])
+
+    echelons = [(echelon_form(span) if span.size else span).T for span in ranges]
     for slack in map(Fraction, slacks):
         rounded = [
             [[simplest_near(Fraction(entry), slack) for entry in vector] for vector in echelon]
@@ -104,7 +103,8 @@ def _on_face(program: MatrixProgram, face: Face) -> MatrixProgram | None:
         return None
     blocks = []
     for block, vectors in zip(program.blocks, face, strict=True):
-        forms, entries = [], np.zeros((len(vectors), len(vectors)), dtype=int)
+        forms: list[Form] = []
+        entries = np.zeros((len(vectors), len(vectors)), dtype=int)
         for i, left in enumerate(vectors):
             for j, right in enumerate(vectors[: i + 1]):
                 entries[i, j] = entries[j, i] = len(forms)

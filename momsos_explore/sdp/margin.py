@@ -7,6 +7,7 @@ for Z it always has a solution, and the sign of t is the answer.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..algebra.echelon import CONSTANT, Echelon, rational
 from ..algebra.evaluation import Array
 from .options import Options
 from .program import MatrixProgram
+from .rounding import GramSystem
 from .solve import solve
 from .status import Status
 
@@ -48,10 +50,18 @@ def find_margin(program: MatrixProgram, solver: str, accuracy: float = _ACCURACY
     solution = solve(replace(program, equations=(unit,)), options, accuracy)
     identities = [np.eye(len(block)) for block in program.blocks]
     if solution.status is Status.INFEASIBLE and count:
-        # Only L = 0 is left. Then 0 has a definite Gram matrix, and a multiple absorbs any target.
-        grams = solution.grams or [0 * identity for identity in identities]
-        return Margin(1e3, 0, [1e3 * (z + i) for z, i in zip(grams, identities, strict=True)], {})
+        return _absorbed(program, solution.grams or [0 * i for i in identities])
     if not solution.status.has_value:
         return Margin(np.nan, np.inf, [], {})
     grams = [z + solution.dual * i for z, i in zip(solution.grams, identities, strict=True)]
     return Margin(solution.dual, solution.error, grams, solution.values)
+
+
+def _absorbed(program: MatrixProgram, ray: Sequence[Array]) -> Margin:
+    """Only L = 0 is left: `ray` + I is a Gram matrix of 0, and can make any other definite."""
+    system = GramSystem(program)
+    plain = system.unpack(np.linalg.lstsq(system.matrix.toarray(), system.target)[0])
+    factor = 1 - min(0, *(np.linalg.eigvalsh(gram)[0] for gram in plain))
+    grams = [gram + factor * (z + np.eye(len(z))) for gram, z in zip(plain, ray, strict=True)]
+    miss = np.abs(system.matrix @ system.pack(grams) - system.target).sum()
+    return Margin(1.0, float(miss), grams, {})

@@ -67,12 +67,12 @@ class Dependence:
     """Unknowns that enter the program only through combinations.
 
     The `spare` ones can be set to 0; none of the `undetermined` has a meaningful value. If the
-    objective changes along such a free direction, `obstacle` is an unknown that it moves.
+    objective falls along a direction that changes no block, `descent` is that direction.
     """
 
     spare: set[int]
     undetermined: set[int]
-    obstacle: int | None
+    descent: dict[int, float]
 
 
 def find_dependence(program: MatrixProgram) -> Dependence:
@@ -88,4 +88,10 @@ def find_dependence(program: MatrixProgram) -> Dependence:
     slope = system.reduce((k, c) for k, c in program.objective.items() if k >= 0 and k not in alone)
     spare = doubtful - system.rules.keys()
     undetermined = spare | {pivot for pivot, rule in system.rules.items() if rule}
-    return Dependence(spare, undetermined, min(slope, default=None))
+    descent = {}
+    if slope:
+        column = min(slope)
+        step = -1.0 if slope[column] > 0 else 1.0
+        followers = {k: rule[column] for k, rule in system.rules.items() if column in rule}
+        descent = {column: step} | {k: step * float(c) for k, c in followers.items()}
+    return Dependence(spare, undetermined, descent)

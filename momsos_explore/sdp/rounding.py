@@ -59,7 +59,7 @@ class GramSystem:
         return np.concatenate([gram[np.triu_indices(len(gram))] for gram in grams])
 
     def unpack(self, packed: Any, dtype: type = float) -> list[Array]:
-        grams = [np.zeros(block.entries.shape, dtype) for block in self.program.blocks]
+        grams: list[Array] = [np.zeros(block.entries.shape, dtype) for block in self.program.blocks]
         for (number, i, j), value in zip(self.places, packed, strict=True):
             grams[number][i, j] = grams[number][j, i] = value
         return grams

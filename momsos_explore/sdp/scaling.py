@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def without_constant(terms: Terms) -> Terms:
 def choose_frame(domain: Domain, objectives: Sequence[Terms]) -> Frame:
     box = box_around(domain)
     count = len(box)
-    centre = [sum(side) / 2 if is_bounded(side) else Fraction(0) for side in box]
+    centre: list[Any] = [sum(side) / 2 if is_bounded(side) else Fraction(0) for side in box]
     radius = [(side[1] - side[0]) / 2 if _has_width(side) else Fraction(1) for side in box]
     start = Frame.near(centre, radius)
     open_sides = [i for i in range(count) if not _has_width(box[i])]
@@ -55,7 +56,7 @@ def choose_frame(domain: Domain, objectives: Sequence[Terms]) -> Frame:
         for i, offset in offsets.items():
             centre[i] = plain.centre[i] + plain.radius[i] * offset
         movable = [i for i in movable if i not in offsets]
-    inside = [min(max(c, side[0]), side[1]) for c, side in zip(centre, box, strict=True)]
+    inside: list[Any] = [min(max(c, side[0]), side[1]) for c, side in zip(centre, box, strict=True)]
     if tuple(inside) == plain.centre:
         return plain
 

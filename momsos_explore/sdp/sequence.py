@@ -53,7 +53,7 @@ class MomentSequence:
         self.flips = sign_flips(invariant, equalities, count)[: count if options.symmetry else 0]
         degree = max(map(arithmetic.degree, polynomials), default=0)
         check_smallest_size(cone.domain, degree)
-        self.memory_mb = check_size(cone, self.flips, degree, options.eliminate)
+        self.size = check_size(cone, self.flips, degree, options.eliminate)
 
         report("building the program")
         everything = monomials(count, 2 * cone.order)
@@ -105,7 +105,7 @@ class MomentSequence:
         return np.where(places >= 0, np.array(kept)[places], 0.0)
 
     def ideal_multipliers(self, terms: Terms) -> list[Terms]:
-        """A t for each equality h, such that Σ t h is the part of `terms` that lies in the ideal."""
+        """A t for each equality h, such that Σ t h is the part of `terms` in the ideal."""
         degrees = self.index.exponents.sum(axis=1).tolist()
         tagged = Echelon(lambda column: degrees[column - self.first_column], self.noise)
         origins = []
@@ -144,6 +144,8 @@ class MomentSequence:
         if not multiplier:
             return
         basis = self._bases[self.cone.order - half_degree(arithmetic.degree(multiplier))]
+        # Rising in the order of printing, so that exact squares come out in echelon form.
+        basis = basis[::-1][np.argsort(basis[::-1].sum(axis=1), kind="stable")]
         classes = sign_classes(basis, self.flips)
         shifts = self.index.keys(list(multiplier))
         coefficients = [rational(c) for c in multiplier.values()]

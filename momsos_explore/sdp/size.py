@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,10 +43,23 @@ def _leading_monomials(cone: Cone) -> list[tuple[int, ...]]:
     return [support[pivot] for pivot in echelon.rules]
 
 
-def estimate_mb(cone: Cone, order: int, flips: Array, eliminate: bool) -> float:
-    """The peak memory of solving `cone`'s relaxation at `order`; presolve can only lower it."""
+class Size(NamedTuple):
+    """`own_mb` grows with the blocks alone; the Newton system adds unknowns times entries."""
+
+    own_mb: float
+    unknowns: int = 0
+    packed_entries: int = 0
+
+    @property
+    def megabytes(self) -> float:
+        newton = (10 * self.packed_entries + 20 * self.unknowns) * self.unknowns
+        return self.own_mb + min(newton, 10**30) / _MEGABYTE
+
+
+def estimate(cone: Cone, order: int, flips: Array, eliminate: bool) -> Size:
+    """The size of `cone`'s relaxation at `order`; the presolve can only lower it."""
     if (table := _table_mb(cone.variable_count, order)) > limits.memory_mb:
-        return table
+        return Size(table)
     exponents = monomials(cone.variable_count, 2 * order)
     for lead in _leading_monomials(cone) if eliminate else []:
         used = np.flatnonzero(lead)
@@ -55,18 +70,27 @@ def estimate_mb(cone: Cone, order: int, flips: Array, eliminate: bool) -> float:
     # Equalities of three or more terms spread each moment over a share of the others.
     longest = max((len(h.terms) for h in cone.equalities), default=0)
     spread = max(1, unknowns * min(longest, 20) // 60) if longest > 2 and eliminate else 1
-    total = 0
+    total = packed = 0
     for degree, count in cone.multiplier_counts(order).items():
         sizes = np.unique(classes[degrees <= order - half_degree(degree)], return_counts=True)[1]
         entries = int((sizes**2).sum())
         lengths = [len(g.terms) for g in cone.inequalities if g.polynomial.degree == degree]
         terms = cone.basis_size(degree) if cone.products else max(lengths, default=1)
-        total += count * (
-            len(sizes) * _PER_BLOCK
-            + entries * (_PER_MATRIX_ENTRY + _PER_NONZERO * min(unknowns, terms * spread))
-            + 5 * (entries + int(sizes.sum())) * unknowns
+        per_entry = _PER_MATRIX_ENTRY + _PER_NONZERO * min(unknowns, terms * spread)
+        total += count * (len(sizes) * _PER_BLOCK + entries * per_entry)
+        packed += count * (entries + int(sizes.sum())) // 2
+    return Size(table + min(total, 10**30) / _MEGABYTE, unknowns, packed)
+
+
+def check_total_size(sizes: Sequence[Size]) -> None:
+    """Refuse a program whose sequences fit one by one, but not together."""
+    needed = Size(*map(sum, zip(*sizes, strict=True))).megabytes
+    if needed > limits.memory_mb:
+        raise TooLargeError(
+            f"These constraints together need {needed:,.0f} MB or more, and the limit, "
+            f"mx.limits.memory_mb, is {limits.memory_mb:,.0f} MB. Lower their degrees or orders, "
+            "or raise the limit."
         )
-    return table + min(total + 20 * unknowns**2, 10**30) / _MEGABYTE
 
 
 def check_smallest_size(domain: Domain, degree: int) -> None:
@@ -76,17 +100,17 @@ def check_smallest_size(domain: Domain, degree: int) -> None:
         raise _refusal(order, needed, None)
 
 
-def check_size(cone: Cone, flips: Array, degree: int, eliminate: bool) -> float:
-    """The estimate in megabytes, or a refusal that names the largest order that fits."""
+def check_size(cone: Cone, flips: Array, degree: int, eliminate: bool) -> Size:
+    """The estimate, or a refusal that names the largest order that fits."""
 
     def too_large(order: int) -> bool:
-        return estimate_mb(cone, order, flips, eliminate) > limits.memory_mb
+        return estimate(cone, order, flips, eliminate).megabytes > limits.memory_mb
 
-    if (needed := estimate_mb(cone, cone.order, flips, eliminate)) <= limits.memory_mb:
-        return needed
+    if (size := estimate(cone, cone.order, flips, eliminate)).megabytes <= limits.memory_mb:
+        return size
     orders = range(least_order(cone.domain, degree), min(cone.order, int(limits.degree) // 2 + 1))
     fitting = bisect_left(orders, True, key=too_large)
-    raise _refusal(cone.order, needed, orders[fitting - 1] if fitting else None)
+    raise _refusal(cone.order, size.megabytes, orders[fitting - 1] if fitting else None)
 
 
 def _refusal(order: int, needed: float, largest: int | None) -> TooLargeError:

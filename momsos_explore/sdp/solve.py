@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
@@ -34,7 +33,9 @@ class Solution:
     proved
         Whether `unbounded` or `infeasible` was decided in exact arithmetic.
     values
-        The unknowns that the reduced program determines.
+        A solution of the reduced program, in which the unknowns left out are 0.
+    determined
+        Those of `values` that the reduced program leaves no arbitrary choice in.
     grams
         The dual matrix of each block: a certificate of the bound, or of infeasibility.
     rows
@@ -49,6 +50,7 @@ class Solution:
     dual: float = math.nan
     error: float = math.inf
     values: dict[int, float] = field(default_factory=dict)
+    determined: dict[int, float] = field(default_factory=dict)
     grams: Sequence[Array] = ()
     rows: Sequence[Array] = ()
     unknowns: int = 0
@@ -72,22 +74,24 @@ def solve(program: MatrixProgram, options: Options, accuracy: float = DEFAULT_AC
         rows = pruning.rows
     reduced = reduced.restricted(rows)
     dependence = find_dependence(reduced)
-    if dependence.obstacle is not None:
-        return Solution(Status.UNBOUNDED, proved=True, obstacle=dependence.obstacle)
+    if dependence.descent:
+        return Solution(Status.UNBOUNDED, proved=True, obstacle=next(iter(dependence.descent)))
 
     columns = sorted(reduced.columns() - dependence.spare)
     filled = [number for number, kept in enumerate(rows) if len(kept)]
     reduced = reduced.without_empty_blocks()
     verdict, complaint = _best_verdict(reduced, columns, options.solver, accuracy)
 
-    values = {}
+    values, determined = {}, {}
     if verdict.x is not None:
         values = dict(zip(columns, verdict.x.tolist(), strict=True))
-        values = {k: v for k, v in values.items() if k not in dependence.undetermined}
-    known = values | {CONSTANT: 1.0}
-    for pivot, rule in equations.rules.items():
-        if rule.keys() <= known.keys():
-            values[pivot] = sum(float(c) * known[column] for column, c in rule.items())
+        determined = {k: v for k, v in values.items() if k not in dependence.undetermined}
+        for pivot, rule in equations.rules.items():
+            values[pivot] = sum(
+                float(c) * (1 if k == CONSTANT else values.get(k, 0)) for k, c in rule.items()
+            )
+            if all(k == CONSTANT or k in determined for k in rule):
+                determined[pivot] = values[pivot]
     grams = []
     if verdict.grams is not None:
         grams = [np.zeros(block.entries.shape) for block in program.blocks]
@@ -100,6 +104,7 @@ def solve(program: MatrixProgram, options: Options, accuracy: float = DEFAULT_AC
         dual=verdict.dual + offset,
         error=verdict.error + 4e-16 * abs(offset),
         values=values,
+        determined=determined,
         grams=grams,
         rows=rows,
         unknowns=len(columns),
@@ -153,15 +158,3 @@ def _best_verdict(
             error=size * best.error,
         )
     return best, run.complaint
-
-
-def equation_multipliers(program: MatrixProgram, grams: Sequence[Array]) -> Array:
-    """The u for which ``objective - Σ u_k equations[k]`` is the pairing of blocks and `grams`."""
-    remainder: defaultdict[int, float] = defaultdict(float)
-    for block, gram in zip(program.blocks, grams, strict=True):
-        for column, value in block.pairing(gram):
-            remainder[column] -= value
-    columns = sorted({k for equation in program.equations for k in equation if k >= 0})
-    matrix = np.array([[float(e.get(k, 0)) for e in program.equations] for k in columns])
-    target = np.array([float(program.objective.get(k, 0)) + remainder[k] for k in columns])
-    return np.linalg.lstsq(matrix.reshape(len(columns), len(program.equations)), target)[0]

@@ -1,0 +1,92 @@
+"""Evidence that a polynomial is no sum of squares."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ..algebra.coefficients import simplest_near, to_float
+from ..algebra.display import read_only
+from ..algebra.domain import Domain
+from ..algebra.evaluation import Array, exact_value
+from ..algebra.frame import Frame
+from ..algebra.polynomial import Polynomial
+from ..measures.functional import Functional
+from ..measures.moments import Moments
+from .candidates import Search, satisfies_exactly
+from .rays import falling_ray
+
+_SCALES = (0.3, 1, 3, 30)
+_DRAWS = 100
+_DESCENTS = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Witness(Functional):
+    """A functional L that is nonnegative on all the squares allowed, and negative on the target.
+
+    Attributes
+    ----------
+    value : float
+        L of the polynomial, times its denominator if one was given and `point` is None.
+    point : ndarray or None
+        If L is evaluation at a point of the domain, that point.
+    """
+
+    value: float
+    point: Array | None = None
+
+    def __repr__(self) -> str:
+        if self.point is None:
+            return f"{super().__repr__()}\nand the value {self.value:.6g}"
+        return f"The value {self.value:.6g} at {self.point.tolist()}"
+
+    def _repr_latex_(self) -> str | None:
+        return super()._repr_latex_() if self.point is None else None
+
+
+def negative_point(p: Polynomial, domain: Domain, frame: Frame, order: int) -> Witness | None:
+    """A point of the domain at which `p` is negative, checked in exact arithmetic."""
+    count = len(domain.variables)
+    search = Search(p.terms, domain, frame)
+
+    def checked(point: Sequence[Fraction], on_equalities: bool = False) -> Witness | None:
+        for slack in (Fraction(1, 2), Fraction(1, 20), Fraction(1, 1000), Fraction(0)):
+            near = [simplest_near(x, slack * r) for x, r in zip(point, frame.radius, strict=True)]
+            floats = [to_float(x) for x in near]
+            # The user gets floats, so the value must be negative at those too.
+            value = max(exact_value(p.terms, q) for q in (near, list(map(Fraction, floats))))
+            if value < 0 and (satisfies_exactly(domain, near) or (on_equalities and not slack)):
+                here = Frame(tuple(near), frame.radius)
+                origin, mass = np.zeros((1, count)), np.ones(1)
+                moments = Moments.of_atoms(domain.variables, here, order, origin, mass)
+                return Witness(moments, to_float(value), read_only(floats))
+        return None
+
+    generator = np.random.default_rng(0)
+    with np.errstate(all="ignore"):
+        level = to_float(exact_value(p.terms, frame.centre) / search.size)
+        for scale in () if domain.equalities else _SCALES:
+            draws = scale * generator.standard_normal((_DRAWS, count))
+            values = search.local.polynomials.values(draws)
+            heights = np.where((values[:, 1:] >= 0).all(axis=1), values[:, 0] + level, np.inf)
+            lowest = int(np.argmin(np.nan_to_num(heights, nan=np.inf)))
+            if heights[lowest] < 0 and (found := checked(frame.exact_user_point(draws[lowest]))):
+                return found
+    candidates = search.from_samples(np.zeros(count), np.eye(count), _DESCENTS)
+    candidates.sort(key=lambda candidate: candidate.value)
+    for candidate in candidates:
+        # An equation may have no rational point; then the value must be negative beyond doubt.
+        firm = candidate.regular and candidate.value < -1e6 * candidate.doubt
+        if candidate.value < 0 and (found := checked(candidate.point, firm)):
+            return found
+    ray = falling_ray(p.terms, domain, frame, [c.point for c in candidates], [])
+    for power in range(0, 100, 2) if ray else ():
+        assert ray is not None
+        far = [a + 2**power * d for a, d in zip(ray.start, ray.direction, strict=True)]
+        if found := checked(far):
+            return found
+    return None

@@ -1,0 +1,83 @@
+"""Exact integrals of monomials over boxes and over ellipsoids with axes along the coordinates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from ..algebra import terms as arithmetic
+from ..algebra.bounding import is_bounded
+from ..algebra.coefficients import Coefficient, exact, to_fraction, to_sympy
+from ..algebra.domain import Domain, box_around
+from ..algebra.evaluation import exact_value
+from ..algebra.terms import Exponent, Terms
+from ..errors import InputError
+
+
+def monomial_integrals(domain: Domain) -> Callable[[Exponent], Coefficient]:
+    """A function from an exponent to the Lebesgue integral of its monomial over `domain`."""
+    integrals = None if domain.equalities else _over_box(domain) or _over_ellipsoid(domain)
+    if integrals is None:
+        raise InputError(
+            "Integrals are available over a box, a ball, and an ellipsoid with axes along the "
+            "coordinates. For another measure, pass its moments to pair()."
+        )
+    return integrals
+
+
+def _parabola(g: Terms, i: int, count: int) -> list[Fraction]:
+    """The coefficients of x_i and of its square."""
+    powers = (tuple(k * (j == i) for j in range(count)) for k in (1, 2))
+    return [to_fraction(g.get(exponent, Fraction(0))) for exponent in powers]
+
+
+def _over_box(domain: Domain) -> Callable[[Exponent], Coefficient] | None:
+    """Each constraint is linear or concave quadratic in one variable, so it allows an interval."""
+    box = box_around(domain)
+    if not all(map(is_bounded, box)):
+        return None
+    middle = [(low + high) / 2 for low, high in box]
+    for g in domain.inequalities:
+        used = [i for i in range(len(box)) if any(exponent[i] for exponent in g.terms)]
+        if len(used) > 1 or g.degree > 2 or (used and _parabola(g.terms, used[0], len(box))[1] > 0):
+            return None
+        if exact_value(g.terms, middle) < 0:
+            return lambda _: Fraction(0)
+
+    def integral(exponent: Exponent) -> Coefficient:
+        pairs = zip(exponent, box, strict=True)
+        return math.prod((high ** (k + 1) - low ** (k + 1)) / (k + 1) for k, (low, high) in pairs)
+
+    return integral
+
+
+def _over_ellipsoid(domain: Domain) -> Callable[[Exponent], Coefficient] | None:
+    import sympy
+
+    if len(domain.inequalities) != 1:
+        return None
+    g, count = domain.inequalities[0].terms, len(domain.variables)
+    parabolas = [_parabola(g, i, count) for i in range(count)]
+    if any(sum(e) > 2 or sum(e) > max(e) for e in g) or any(a >= 0 for _, a in parabolas):
+        return None
+    centre = [-b / (2 * a) for b, a in parabolas]
+    height = max(Fraction(0), exact_value(g, centre))
+    squared_axes = [-height / a for _, a in parabolas]
+    half = sympy.Rational(1, 2)
+    unit_volume = sympy.pi ** (count * half) / sympy.gamma(count * half + 1)
+    volume = exact(unit_volume * sympy.sqrt(to_sympy(math.prod(squared_axes, start=Fraction(1)))))
+
+    def centred_mean(exponent: Exponent) -> Fraction:
+        # On the unit ball, x^(2k) has the mean Π (2k_i - 1)!! / ((n + 2)(n + 4) ... (n + 2|k|)).
+        if any(k % 2 for k in exponent):
+            return Fraction(0)
+        pairs = zip(exponent, squared_axes, strict=True)
+        top = math.prod(math.prod(range(1, k, 2)) * axis ** (k // 2) for k, axis in pairs)
+        return Fraction(top) / math.prod(range(count + 2, count + sum(exponent) + 1, 2))
+
+    def integral(exponent: Exponent) -> Coefficient:
+        moved = arithmetic.substitute_affine({exponent: Fraction(1)}, centre, [Fraction(1)] * count)
+        return volume * sum(c * centred_mean(e) for e, c in moved.items())
+
+    return integral

@@ -1,0 +1,1 @@
+"""Programs with unknown polynomials and nonnegativity constraints."""

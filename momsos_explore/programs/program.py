@@ -1,0 +1,132 @@
+"""Sum-of-squares programs, as the user states them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from ..algebra.domain import DomainLike, read_together
+from ..algebra.monomials import monomials
+from ..algebra.names import canonical_name, read_names
+from ..algebra.polynomial import Polynomial, PolynomialLike, polynomial
+from ..errors import InputError, TooLargeError, whole_number
+from ..lower.problem import read_order
+from ..sdp.cone import least_order
+from ..sdp.options import Options
+from ..settings import limits
+from .dual import solve_program
+from .expression import Expression
+from .solution import Constraint, ProgramSolution
+
+
+class Program:
+    """Unknown numbers and polynomials, constraints on them, and a linear objective.
+
+    Examples
+    --------
+    The lowest parabola over |x| on [-1, 1], measured by its integral:
+
+    >>> program = Program()
+    >>> q = program.polynomial("x", 2)
+    >>> above = [program.nonnegative(q - side, "x^2 <= 1") for side in ("x", "-x")]
+    >>> solution = program.minimize(q.integral("-1 <= x <= 1"))
+    >>> solution.status, round(solution.value, 6)
+    (<Status.OPTIMAL: 'optimal'>, 1.154701)
+    """
+
+    def __init__(self) -> None:
+        self._names: list[str] = []
+        self._declared: list[tuple[str, Expression]] = []
+        self._constraints: list[Constraint] = []
+        self._equations: list[Expression] = []
+
+    def scalar(self, name: str | None = None) -> Expression:
+        """An unknown number. `name` is for display."""
+        return self._declare(name or f"t{len(self._declared) + 1}", [polynomial(1)], indexed=False)
+
+    def polynomial(
+        self,
+        variables: Any,
+        degree: int | None = None,
+        *,
+        min_degree: int = 0,
+        basis: Iterable[PolynomialLike] | None = None,
+        name: str | None = None,
+    ) -> Expression:
+        """An unknown polynomial: with all terms from `min_degree` to `degree`, or in `basis`."""
+        names = read_names(variables)
+        if (degree is None) == (basis is None) or isinstance(basis, str):
+            raise InputError('Give either a degree, or a list such as basis=["x^2", "x y"].')
+        if basis is None:
+            top = whole_number(degree, "degree", whole_number(min_degree, "min_degree"))
+            if top > limits.degree or math.comb(len(names) + top, top) > limits.terms:
+                raise TooLargeError(
+                    "This polynomial is past mx.limits.degree or mx.limits.terms. Lower its degree."
+                )
+            exponents = map(tuple, monomials(len(names), top).tolist())
+            basis = [Polynomial({e: Fraction(1)}, names) for e in exponents if sum(e) >= min_degree]
+        elements = [polynomial(element, names) for element in basis]
+        return self._declare(name or f"p{len(self._declared) + 1}", elements, indexed=True)
+
+    def nonnegative(
+        self, expression: Any, domain: DomainLike = None, order: int | None = None
+    ) -> Constraint:
+        """Require a certificate of `order` that `expression` is nonnegative on `domain`.
+
+        With no variables in it this is a linear inequality. The order is by default the lowest.
+        The returned constraint is the key to the solution's certificate and dual moments.
+        """
+        own = self._own(expression)
+        region, _ = read_together(domain, expression=Polynomial({}, own.variables))
+        least = least_order(region, own.degree)
+        order = least if order is None else read_order(order, least)
+        self._constraints.append(constraint := Constraint(own, region, order))
+        return constraint
+
+    def equal(self, left: Any, right: Any = 0) -> None:
+        """Require two expressions to be the same number, or the same polynomial."""
+        self._equations.append(self._own(left) - self._own(right))
+
+    def minimize(self, objective: Any, *, solver: str = "cvxopt") -> ProgramSolution:
+        """Solve for the least `objective`, which is linear in the unknowns and has no variable."""
+        return self._solve(objective, 1, solver)
+
+    def maximize(self, objective: Any, *, solver: str = "cvxopt") -> ProgramSolution:
+        """Solve for the largest `objective`."""
+        return self._solve(objective, -1, solver)
+
+    def solve(self, *, solver: str = "cvxopt") -> ProgramSolution:
+        """Find any unknowns that meet the constraints; exactly, if rounding allows."""
+        return self._solve(0, 1, solver)
+
+    def _declare(self, name: str, basis: list[Polynomial], indexed: bool) -> Expression:
+        name, first = canonical_name(str(name)), len(self._names)
+        self._names += [f"{name}[{k}]" if indexed else name for k in range(len(basis))]
+        self._declared.append(
+            (name, unknown := Expression(dict(enumerate(basis, first)), self._names))
+        )
+        return unknown
+
+    def _own(self, value: Any) -> Expression:
+        known = tuple(name for _, unknown in self._declared for name in unknown.variables)
+        expression = Expression({}, self._names) + Expression.of(value, known)
+        # Text cannot refer to an unknown, and reading its name as a variable would mislead.
+        clashes = {name for name, _ in self._declared} & set(expression.variables) - set(known)
+        if clashes:
+            raise InputError(
+                f"{min(clashes)} names an unknown, and here it would be read as a variable. "
+                'Use the Python object, as in t * "x^2", or rename one of the two.'
+            )
+        return expression
+
+    def _solve(self, objective: Any, sign: int, solver: str) -> ProgramSolution:
+        goal = self._own(objective)
+        if goal.degree:
+            raise InputError(
+                "The objective must be one number, and this is a polynomial in "
+                f"{', '.join(goal.variables)}. Use its .integral(domain), .subs(...) or .pair(...)."
+            )
+        outcome = solve_program(goal * sign, self._constraints, self._equations, Options(solver))
+        return ProgramSolution.of(outcome, goal, sign, self._declared, self._constraints)

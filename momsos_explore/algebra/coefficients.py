@@ -85,7 +85,7 @@ def to_fraction(value: Coefficient) -> Fraction:
     """`value` itself if it is rational, else its first `IRRATIONAL_DIGITS` digits."""
     if isinstance(value, Fraction):
         return value
-    return Fraction(str(value.evalf(IRRATIONAL_DIGITS)))
+    return Fraction(str(value.evalf(IRRATIONAL_DIGITS, maxn=2000)))
 
 
 def to_float(value: Coefficient) -> float:

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .coefficients import to_float, to_fraction
-from .terms import Terms, shifted_size, substitute_affine
+from .coefficients import tidy, to_float, to_fraction
+from .terms import Terms, over_common_denominator, shifted_size, substitute_affine
 
 Array: TypeAlias = NDArray[Any]
 
@@ -115,20 +115,18 @@ class FloatPolynomials:
 
 
 def exact_value(terms: Terms, point: Sequence[Fraction]) -> Fraction:
-    """The value with no rounding, but for the last digits of irrational coefficients."""
+    """The value with no rounding; if it is irrational, to many digits however much cancels."""
     common = math.lcm(*(x.denominator for x in point))
     whole = [x.numerator * (common // x.denominator) for x in point]
     top = max(map(sum, terms), default=0)
-    fractions = {exponent: to_fraction(c) for exponent, c in terms.items()}
-    denominator = math.lcm(*(c.denominator for c in fractions.values()))
+    integers, denominator = over_common_denominator(terms)
     numerator = sum(
-        c.numerator
-        * (denominator // c.denominator)
+        c
         * common ** (top - sum(exponent))
         * math.prod(x**k for x, k in zip(whole, exponent, strict=True) if k)
-        for exponent, c in fractions.items()
+        for exponent, c in integers.items()
     )
-    return Fraction(numerator, denominator * common**top)
+    return to_fraction(tidy(numerator)) / (denominator * common**top)
 
 
 def accurate_values(terms: Terms, points: Array) -> Array:

@@ -37,16 +37,20 @@ def _has_relation(tokens: Sequence[Token]) -> bool:
 def _split_constraints(text: str, tokens: Sequence[Token]) -> list[list[Token]]:
     groups: list[list[list[Token]]] = [[[]]]
     depth = 0
+    tight_commas = {}
     for index, token in enumerate(tokens):
         depth += (token.kind == "(") - (token.kind == ")")
-        if is_decimal_comma(tokens, index):
-            raise error_at(text, token.start, token.stop, DECIMAL_COMMA)
         if token.kind == "separator" and depth <= 0:
+            if is_decimal_comma(tokens, index):
+                tight_commas[len(groups)] = token
             groups.append([[]])
         elif token.kind == "newline" and depth <= 0:
             groups[-1].append([])
         else:
             groups[-1][-1].append(token)
+    for number, comma in tight_commas.items():
+        if not _are_two_constraints(groups[number - 1][-1], groups[number][0]):
+            raise error_at(text, comma.start, comma.stop, DECIMAL_COMMA)
     constraints: list[list[Token]] = []
     for lines in groups:
         previous: list[Token] = []
@@ -56,6 +60,14 @@ def _split_constraints(text: str, tokens: Sequence[Token]) -> list[list[Token]]:
             else:
                 constraints.append(previous := line)
     return constraints
+
+
+def _are_two_constraints(before: Sequence[Token], after: Sequence[Token]) -> bool:
+    """Whether a comma between digits, as in 0<=x<=1,0<=y<=1, is surely no decimal mark."""
+    if not all({"relation", "name"} <= {token.kind for token in side} for side in (before, after)):
+        return False
+    directions = {token.value[0] for token in (*before, *after) if token.kind == "relation"}
+    return after[0].value == "0" or directions not in ({"<"}, {">"})
 
 
 def _continues(previous: Sequence[Token], line: Sequence[Token]) -> bool:

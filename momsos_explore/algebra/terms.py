@@ -43,7 +43,7 @@ def scaled(terms: Terms, factor: Coefficient) -> dict[Exponent, Coefficient]:
     return cleaned({exponent: c * factor for exponent, c in terms.items()})
 
 
-def _over_common_denominator(terms: Terms) -> tuple[Terms, int]:
+def over_common_denominator(terms: Terms) -> tuple[Terms, int]:
     if not is_rational(terms):
         return terms, 1
     common = math.lcm(*(c.denominator for c in terms.values()))
@@ -54,7 +54,7 @@ def product(left: Terms, right: Terms) -> dict[Exponent, Coefficient]:
     if len(left) == len(right) == 1:
         ((a, c),), ((b, d),) = left.items(), right.items()
         return cleaned({tuple(map(add, a, b)): c * d})
-    (left, p), (right, q) = _over_common_denominator(left), _over_common_denominator(right)
+    (left, p), (right, q) = over_common_denominator(left), over_common_denominator(right)
     result: dict[Exponent, Coefficient] = {}
     for a, c in left.items():
         for b, d in right.items():
@@ -67,7 +67,7 @@ def substitute_affine(
     terms: Terms, offsets: Sequence[Fraction], factors: Sequence[Fraction]
 ) -> dict[Exponent, Coefficient]:
     """The terms of ``p(offsets + factors * x)``."""
-    current, denominator = _over_common_denominator(terms)
+    current, denominator = over_common_denominator(terms)
     for i, (offset, factor) in enumerate(zip(offsets, factors, strict=True)):
         top = max((exponent[i] for exponent in current), default=0)
         if top == 0 or (offset == 0 and factor == 1):

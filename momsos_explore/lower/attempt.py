@@ -19,7 +19,7 @@ from ..sdp.program import MatrixProgram
 from ..sdp.scaling import without_constant
 from ..sdp.sequence import MomentSequence
 from ..sdp.solve import DEFAULT_ACCURACY, Solution, solve
-from ..sdp.status import Status
+from ..sdp.status import INACCURATE_ERROR, OPTIMAL_ERROR, Status
 
 
 def moment_program(sequence: MomentSequence, objective: Terms) -> MatrixProgram:
@@ -31,9 +31,16 @@ def moment_program(sequence: MomentSequence, objective: Terms) -> MatrixProgram:
 
 
 class Attempt:
-    """The objective is ``offset + size * local`` in the frame of `cone`."""
+    """The objective is ``offset + size * local`` in the frame of `cone`.
 
-    def __init__(self, objective: Terms, cone: Cone, options: Options) -> None:
+    `first` is an earlier attempt in the problem's own frame. A wider frame inflates `size`, and
+    must not make a large error pass for small.
+    """
+
+    def __init__(
+        self, objective: Terms, cone: Cone, options: Options, first: Attempt | None = None
+    ) -> None:
+        self._first = first
         self.objective, self.cone, self.options = objective, cone, options
         shifted = cone.frame.to_local(objective)
         varying = without_constant(shifted)
@@ -48,9 +55,18 @@ class Attempt:
         accuracy = max(1e-13, DEFAULT_ACCURACY / max(1.0, to_float(self.size) / 10))
         return solve(moment_program(self.sequence, self.local), self.options, accuracy)
 
+    @cached_property
+    def relative_error(self) -> float:
+        error = self.size * Fraction(self.solution.error)
+        frames = (self, self._first or self)
+        return max(to_float(error / max(a.size, abs(self.lower - a.offset))) for a in frames)
+
     @property
     def status(self) -> Status:
-        return self.solution.status
+        status = self.solution.status
+        if status.has_value and self.relative_error > OPTIMAL_ERROR:
+            return Status.INACCURATE if self.relative_error <= INACCURATE_ERROR else Status.FAILED
+        return status
 
     def in_user_units(self, value: float) -> Fraction:
         return self.offset + self.size * Fraction(value)

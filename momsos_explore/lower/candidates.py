@@ -28,7 +28,8 @@ class Candidate:
     """A point in the user's units, and the minimized objective's value there.
 
     `doubt` is how far that value may lie from the one at the true local minimizer nearby.
-    `rational` says that the point satisfies the constraints exactly, and not only to rounding.
+    `rational` says that the point is of simple fractions that satisfy the constraints exactly.
+    `frame` is the one that it was found in.
     """
 
     point: tuple[Fraction, ...]
@@ -36,24 +37,26 @@ class Candidate:
     doubt: float
     regular: bool
     rational: bool
+    frame: Frame
 
 
 def satisfies_exactly(domain: Domain, point: Sequence[Fraction]) -> bool:
-    def value(terms: Terms) -> Fraction:
-        found = exact_value(terms, point)
-        is_noise = abs(found) * 10**50 < largest_coefficient(terms)
-        return Fraction(0) if is_noise and not arithmetic.is_rational(terms) else found
-
-    return all(value(g.terms) >= 0 for g in domain.inequalities) and not any(
-        value(h.terms) for h in domain.equalities
-    )
+    inside = all(exact_value(g.terms, point) >= 0 for g in domain.inequalities)
+    return inside and not any(exact_value(h.terms, point) for h in domain.equalities)
 
 
 class Search:
-    """Local search for the minimum of `objective` over `domain`, carried out in `frame`."""
+    """Local search for the minimum of `objective` over `domain`, carried out in `frame`.
 
-    def __init__(self, objective: Terms, domain: Domain, frame: Frame) -> None:
+    Whether two points are neighbours in one flat valley is judged on the scale of `widest`.
+    """
+
+    def __init__(
+        self, objective: Terms, domain: Domain, frame: Frame, widest: Frame | None = None
+    ) -> None:
         self.frame = frame
+        pairs = zip(frame.radius, (widest or frame).radius, strict=True)
+        self._zoom = np.array([to_float(min(own / wide, Fraction(1))) for own, wide in pairs])
         self._objective, self._domain = objective, domain
         varying = without_constant(frame.to_local(objective))
         self.size = largest_coefficient(varying)
@@ -92,6 +95,10 @@ class Search:
         # Many minimizers are simple fractions, and at a flat one only exact values can tell.
         for slack in (1e-12,) if found.regular else (1e-2, 1e-4, 1e-7, 1e-12):
             simple = self._simplified(point, slack)
+            # Every number has some fraction this close; only a much simpler one means anything.
+            pairs = zip(simple, self.frame.radius, strict=True)
+            if found.regular and any(x.denominator**2 * r > 10**9 for x, r in pairs):
+                continue
             u = self.frame.local_point(simple)
             if self.local.values(u)[0] > height + doubt or not satisfies_exactly(
                 self._domain, simple
@@ -100,9 +107,16 @@ class Search:
             simple_value = exact_value(self._objective, simple)
             if (simple_value - value) / self.size <= doubt - rounding:
                 return Candidate(
-                    simple, simple_value, doubt * to_float(self.size), found.regular, True
+                    simple,
+                    simple_value,
+                    doubt * to_float(self.size),
+                    found.regular,
+                    True,
+                    self.frame,
                 )
-        return Candidate(point, value, doubt * to_float(self.size), found.regular, False)
+        return Candidate(
+            point, value, doubt * to_float(self.size), found.regular, False, self.frame
+        )
 
     def _simplified(self, point: Sequence[Fraction], slack: float) -> tuple[Fraction, ...]:
         pairs = zip(point, self.frame.radius, strict=True)
@@ -123,8 +137,12 @@ class Search:
         distance = np.abs(u - v).max(initial=0)
         if first.regular and second.regular:
             return bool(distance < _SAME_POINT / 1000)
-        if not _SAME_POINT <= distance < _SAME_VALLEY:
+        if distance < _SAME_POINT or np.abs((u - v) * self._zoom).max() > _SAME_VALLEY:
             return bool(distance < _SAME_POINT)
-        middle = [(a + b) / 2 for a, b in zip(first.point, second.point, strict=True)]
-        rise = exact_value(self._objective, middle) - max(first.value, second.value)
-        return rise <= first.doubt + second.doubt and self.local.is_feasible((u + v) / 2, distance)
+        # Not the midpoint, where a symmetric problem may have a third minimizer.
+        share = Fraction(8, 21)
+        between = [a + share * (b - a) for a, b in zip(first.point, second.point, strict=True)]
+        rise = exact_value(self._objective, between) - max(first.value, second.value)
+        inside = self.local.is_feasible(self.frame.local_point(between), distance / 20)
+        doubt = 0 if first.rational and second.rational else first.doubt + second.doubt
+        return rise <= doubt and inside

@@ -13,6 +13,7 @@ from ..algebra.terms import Terms
 FEASIBLE_DISTANCE = 1e-11
 _NEWTON_STEPS = 60
 _FARTHEST = 1e8
+_FLAT = 1e-8
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,13 @@ class LocalProblem:
         """Feasible local minimizers reached from `start`, which may already be `close` to one."""
         with np.errstate(all="ignore"):
             point = (self._newton(start, 1e-3) if close else None) or self._descend(start)
-            if point is None or point.downhill is None:
-                return [point] if point else []
+            if point is None:
+                return []
+            if point.downhill is None:
+                # An atom that had to move may stand for two minimizers, one on each side of it.
+                moved = close and np.abs(point.u - start).max(initial=0) > 1e-5
+                mirrored = self._newton(start + 2 * (start - point.u), 1e-3) if moved else None
+                return [point, mirrored] if mirrored and mirrored.regular else [point]
             # A saddle, as between two minimizers too near for the ranks to tell apart.
             sides = [self._descend(point.u + step * point.downhill) for step in (-0.01, 0.01)]
         return [side for side in sides if side] or [point]
@@ -159,4 +165,5 @@ class LocalProblem:
         converged = previous < 1e-12
         firm = 1e-9 * np.abs(hessian).max(initial=0)
         downhill = axes[:, 0] if len(curvatures) and curvatures[0] < -firm else None
-        return LocalPoint(u, converged, converged and bool(np.all(curvatures > firm)), downhill)
+        regular = converged and bool(np.all(curvatures > max(firm, _FLAT)))
+        return LocalPoint(u, converged, regular, downhill)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -51,6 +52,8 @@ class Evidence:
             self._examine(attempt)
             attempt = self._next_attempt(attempt) if len(self.attempts) < _MOST_FRAMES else None
         self.best = min(self.attempts, key=self._ranking)
+        if len(self.attempts) > 1 and self.best.status.has_value:
+            self._polish_in(self.best)
         self.minimizers = self._attaining(self.best, self.candidates)
         self.complete = bool(self.minimizers) and len(self.minimizers) in self._extracted.values()
 
@@ -61,7 +64,9 @@ class Evidence:
     def search(self, attempt: Attempt) -> Search:
         if attempt not in self._searches:
             cone = attempt.cone
-            self._searches[attempt] = Search(attempt.objective, cone.domain, cone.frame)
+            self._searches[attempt] = Search(
+                attempt.objective, cone.domain, cone.frame, self.first.cone.frame
+            )
         return self._searches[attempt]
 
     def is_refuted(self, attempt: Attempt) -> bool:
@@ -71,6 +76,18 @@ class Evidence:
             attempt.lower - c.value > attempt.error + c.doubt for c in self.candidates
         )
 
+    def _polish_in(self, attempt: Attempt) -> None:
+        """Points from a coarser frame are too rough to be compared at this one's accuracy."""
+        frame, search = attempt.cone.frame, self.search(attempt)
+        rough = [c for c in self.candidates if c.frame != frame]
+        starts = {tuple(frame.local_point(c.point).round(9)) for c in rough}
+        polished = search.from_points(map(np.array, sorted(starts)), close=True)
+        ceiling = min((c.value + Fraction(c.doubt) for c in polished), default=math.inf)
+        # A rough point that is lower than all polished ones still counts against the bound.
+        self.candidates = polished + [
+            c for c in self.candidates if c not in rough or c.value + Fraction(c.doubt) < ceiling
+        ]
+
     def _ranking(self, attempt: Attempt) -> tuple[bool, bool, bool, float]:
         failed = attempt.status is Status.FAILED or self.is_refuted(attempt)
         claims_ray = attempt.status in (Status.UNBOUNDED, Status.INFEASIBLE)
@@ -79,11 +96,10 @@ class Evidence:
     def _attaining(self, attempt: Attempt, candidates: list[Candidate]) -> list[Candidate]:
         if not attempt.status.has_value or self.is_refuted(attempt):
             return []
-        solution = attempt.solution
-        if solution.error > _EXACT_ERROR * max(1, abs(solution.dual)):
+        if attempt.relative_error > _EXACT_ERROR:
             return []
-        slack = 2 * attempt.error
-        close = [c for c in candidates if c.value - attempt.lower <= slack + c.doubt]
+        slack = 2 * attempt.error + 1e-13 * to_float(attempt.size)
+        close = [c for c in candidates if c.value - attempt.lower <= slack + min(c.doubt, slack)]
         if not close:
             return []
         return [c for c in self.search(attempt).best_distinct(close) if not self._escapes(c)]
@@ -97,7 +113,7 @@ class Evidence:
     def _examine(self, attempt: Attempt) -> None:
         self.attempts.append(attempt)
         count = attempt.cone.variable_count
-        if attempt.status is Status.INFEASIBLE and (attempt.solution.proved or self.bounded):
+        if attempt.status is Status.INFEASIBLE and attempt.solution.proved:
             return
         search = self.search(attempt)
         if attempt.status.has_value:
@@ -145,7 +161,8 @@ class Evidence:
         for frame in frames:
             if not any(_alike(frame, attempt.cone.frame) for attempt in self.attempts):
                 try:
-                    return Attempt(last.objective, replace(last.cone, scaling=frame), last.options)
+                    cone = replace(last.cone, scaling=frame)
+                    return Attempt(last.objective, cone, last.options, self.first)
                 except TooLargeError:
                     continue  # The new centre broke a symmetry that the program needed to fit.
         return None
@@ -166,7 +183,12 @@ class Evidence:
         # Staying at the old centre keeps the symmetries, and the zeros that the presolve uses.
         centre = np.where(np.abs(low + high) < 0.2 * (high - low), 0, (low + high) / 2)
         reach = np.maximum(high - centre, centre - low)
-        natural = self._natural_radii(last, centre)
+        if len(attaining := self._attaining(last, self.candidates)) == 1:
+            # Seen from beside it, a flat minimum would seem to have features of its own.
+            anchor = attaining[0].point
+        else:
+            anchor = frame.within(centre, np.full(len(centre), 1e-3)).centre
+        natural = self._natural_radii(last, anchor)
         closer = frame.within(centre, np.maximum(reach, np.clip(natural, 1e-3, 1)))
         size = to_float(largest_coefficient(without_constant(closer.to_local(last.objective))))
         frames = []
@@ -184,17 +206,16 @@ class Evidence:
         if (lowest := self.lowest) is not None and not self._escapes(lowest):
             u = frame.local_point(lowest.point)
             frames.append(frame.within(u / 2, np.maximum(np.abs(u), 1)))
-            frames.append(frame.within(u, np.clip(self._natural_radii(last, u), 1e-3, 1e3)))
+            frames.append(
+                frame.within(u, np.clip(self._natural_radii(last, lowest.point), 1e-3, 1e3))
+            )
         if not self.bounded:
             frames.append(Frame.identity(count))
         return frames
 
     @staticmethod
-    def _natural_radii(last: Attempt, centre: Array) -> Array:
-        count = len(centre)
-        here = Frame(
-            last.cone.frame.within(centre, np.full(count, 1e-3)).centre, last.cone.frame.radius
-        )
+    def _natural_radii(last: Attempt, centre: tuple[Fraction, ...]) -> Array:
+        count, here = len(centre), Frame(centre, last.cone.frame.radius)
         local = without_constant(here.to_local(last.objective))
         # At a stationary point the linear terms are rounding noise, and would skew the fit.
         curved = {exponent: c for exponent, c in local.items() if sum(exponent) > 1}

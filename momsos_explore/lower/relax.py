@@ -62,10 +62,11 @@ class _Outcome:
 
     def result(self) -> Relaxation:
         problem, evidence, best = self._problem, self._evidence, self._best
-        if not evidence.minimizers and best.options.presolve and (lowest := evidence.lowest):
+        if not evidence.minimizers and best.options.presolve:
             frame = best.cone.frame
-            hints = [frame.local_point(lowest.point), best.moments.mean_and_covariance()[0]]
-            if ray := falling_ray(best.objective, problem.domain, frame, [lowest.point], hints):
+            starts = [evidence.lowest.point] if evidence.lowest else []
+            hints = [best.moments.mean_and_covariance()[0], *map(frame.local_point, starts)]
+            if ray := falling_ray(best.objective, problem.domain, frame, starts, hints):
                 reason = reasons.unbounded_problem(problem, ray)
                 return self._without_value(Status.UNBOUNDED, reason, _final=True)
         refuted = evidence.is_refuted(best)

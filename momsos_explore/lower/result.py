@@ -165,8 +165,8 @@ class Relaxation(Displayed, MomentQueries):
 
     def _digits_before_scale(self) -> int:
         """A large offset must not use up the digits."""
-        ratio = abs(self.bound) / self._size if math.isfinite(self.bound) else 1
-        return min(15, 6 + math.ceil(math.log10(max(1, ratio))))
+        ratio = abs(self.bound) / (self._size or 1) if math.isfinite(self.bound) else 1
+        return 6 + math.ceil(math.log10(min(1e9, max(1, ratio))))
 
     def _point_texts(self) -> list[str]:
         return point_texts(self.points, np.array([to_float(r) for r in self._frame.radius]))

@@ -13,11 +13,10 @@ from scipy import sparse
 from ..algebra.echelon import CONSTANT, Form
 from ..algebra.evaluation import EPSILON, Array
 from .program import MatrixProgram
-from .status import Status
+from .status import INACCURATE_ERROR, OPTIMAL_ERROR, Status
 
-OPTIMAL_ERROR = 1e-6
-INACCURATE_ERROR = 1e-2
 RAY_ERROR = 1e-7
+_RUNAWAY = 1e4
 
 
 @dataclass(frozen=True)
@@ -129,6 +128,9 @@ def judge(program: NumericProgram, iterate: Iterate) -> Verdict:
                 + negative @ [np.trace(gram) for gram in grams]
                 + misses @ np.abs(multipliers)
             )
+            if np.abs(x).max(initial=0) > _RUNAWAY:
+                # The optimum is likely not attained, and then the gap understates the distance.
+                error *= 10
             worst = max(error / max(1, abs(dual)), negative.max(initial=0), misses.max(initial=0))
             if worst <= INACCURATE_ERROR:
                 status = Status.OPTIMAL if worst <= OPTIMAL_ERROR else Status.INACCURATE

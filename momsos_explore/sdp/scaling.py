@@ -36,9 +36,12 @@ def choose_frame(domain: Domain, objectives: Sequence[Terms]) -> Frame:
     box = box_around(domain)
     count = len(box)
     centre: list[Any] = [sum(side) / 2 if is_bounded(side) else Fraction(0) for side in box]
-    radius = [(side[1] - side[0]) / 2 if _has_width(side) else Fraction(1) for side in box]
+    radius = [
+        (side[1] - side[0]) / 2 if _has_width(side) else abs(c) or Fraction(1)
+        for c, side in zip(centre, box, strict=True)
+    ]
     start = Frame.near(centre, radius)
-    open_sides = [i for i in range(count) if not _has_width(box[i])]
+    open_sides = [i for i in range(count) if not is_bounded(box[i])]
     if not open_sides:
         return start
 
@@ -50,7 +53,7 @@ def choose_frame(domain: Domain, objectives: Sequence[Terms]) -> Frame:
         return Frame.near(frame.centre, frame.within(np.zeros(count), radii).radius)
 
     plain = fitted(start)
-    movable = [i for i in open_sides if not is_bounded(box[i])]
+    movable = open_sides
     for group in (objectives, constraints):
         offsets = _balance_point([plain.to_local(p) for p in group], movable)
         for i, offset in offsets.items():
@@ -59,6 +62,10 @@ def choose_frame(domain: Domain, objectives: Sequence[Terms]) -> Frame:
     inside: list[Any] = [min(max(c, side[0]), side[1]) for c, side in zip(centre, box, strict=True)]
     if tuple(inside) == plain.centre:
         return plain
+
+    if not all(map(arithmetic.is_rational, (*objectives, *constraints))):
+        # No fraction is the true centre, and its last digits must not pass for a feature.
+        inside = list(Frame.near(inside, plain.radius).centre)
 
     def term_count(frame: Frame) -> int:
         return sum(len(frame.to_local(p)) for p in (*objectives, *constraints))

@@ -63,7 +63,7 @@ def solve(program: MatrixProgram, options: Options, accuracy: float = DEFAULT_AC
     reduced = program
     if options.eliminate:
         if any(equations.add(equation.items()) for equation in program.equations):
-            return Solution(Status.INFEASIBLE, proved=True)
+            return Solution(Status.INFEASIBLE, proved=not program.noise)
         reduced = program.substituted(equations)
 
     rows = nonzero_rows(reduced)

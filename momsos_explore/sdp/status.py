@@ -2,6 +2,10 @@
 
 from enum import StrEnum
 
+# The largest errors that earn each status, relative to the size of the objective.
+OPTIMAL_ERROR = 1e-6
+INACCURATE_ERROR = 1e-2
+
 
 class Status(StrEnum):
     """Decided from recomputed residuals, whatever the solver said. Equal to its own name."""

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: lab test lint notebooks screenshot bench fuzz binder-check
+
+lab: $(VENV)/.installed  ## Open the course in JupyterLab
+	$(BIN)/momsos-explore lab $(DIR) $(LAB_OPTIONS)
+
+test: lint  ## Lint, type-check and run all tests
+	$(BIN)/pytest
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: $(VENV)/.installed-dev  ## Run the lessons and store their outputs
+	$(BIN)/python -m scripts.refresh_notebooks
+
+screenshot: $(VENV)/.installed-dev  ## Retake the README's picture
+	$(BIN)/python -m scripts.screenshot
+
+bench: $(VENV)/.installed-dev  ## Measure the reductions' speed-ups and the memory estimate
+	$(BIN)/python benchmarks/reductions.py
+	$(BIN)/python benchmarks/memory.py
+
+fuzz: $(VENV)/.installed-dev  ## The property tests, on many more cases
+	MOMSOS_SEEDS=3000 $(BIN)/pytest -k "random or fuzz"
+
+binder-check: $(VENV)/.installed-dev  ## Check repo2docker's plan, and run postBuild afresh
+	$(BIN)/python -m scripts.check_binder
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,28 @@
+"""Runs the lessons and stores their outputs: all of them, or those named."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+LESSONS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def executed(path: Path) -> nbformat.NotebookNode:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(notebook, timeout=300, record_timing=False, store_widget_state=False).execute()
+    notebook.metadata.pop("widgets", None)
+    notebook.metadata["language_info"] = {"name": "python"}
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            # Without its state a widget shows as an error; its static picture takes its place.
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+    return notebook
+
+
+if __name__ == "__main__":
+    for lesson in map(Path, sys.argv[1:] or LESSONS):
+        nbformat.write(executed(lesson), lesson)
+        print(f"{lesson.name}: {lesson.stat().st_size // 1000} kB")

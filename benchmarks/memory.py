@@ -47,4 +47,6 @@ if __name__ == "__main__":
     for case in CASES:
         with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
             estimate, measured = fresh.submit(measure, case).result()
-        print(f"| {case} | {estimate:.0f} | {measured:.0f} | {estimate / measured:.2f} |", flush=True)
+        print(
+            f"| {case} | {estimate:.0f} | {measured:.0f} | {estimate / measured:.2f} |", flush=True
+        )

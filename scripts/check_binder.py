@@ -7,7 +7,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-EXPECTED_IN_PLAN = ["binder/environment.yml", "binder/postBuild", "binder/start", "py-3.12"]
+EXPECTED_IN_PLAN = ["binder/environment.yml", "binder/postBuild", "binder/start", "python=3.12"]
 
 
 def environment(folder: Path) -> dict[str, str]:
@@ -28,7 +28,9 @@ def main(scratch: Path) -> None:
 
     tools = environment(scratch / "tools")
     run(["pip", "install", "jupyter-repo2docker"], tools, scratch)
-    plan = run(["repo2docker", "--no-build", "--user-id=1000", "--user-name=jovyan", "."], tools, clone)
+    plan = run(
+        ["repo2docker", "--no-build", "--user-id=1000", "--user-name=jovyan", "."], tools, clone
+    )
     if missing := [part for part in EXPECTED_IN_PLAN if part not in plan]:
         raise SystemExit(f"repo2docker's plan does not mention {missing}:\n{plan}")
     print("repo2docker's plan uses binder/ and Python 3.12.")

@@ -6,7 +6,11 @@ from pathlib import Path
 from tests.browser import chromium, jupyterlab, run_notebook, write_notebook
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name, jupyterlab(Path(name)) as url, chromium() as browser:
+    with (
+        tempfile.TemporaryDirectory() as name,
+        jupyterlab(Path(name)) as url,
+        chromium() as browser,
+    ):
         source = "import momsos_explore as mx\nmx.explore.hierarchy()"
         write_notebook(Path(name, "course", "picture.ipynb"), source)
         page = run_notebook(browser, url("/lab/tree/picture.ipynb"), width=1440)

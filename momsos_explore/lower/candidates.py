@@ -86,7 +86,7 @@ class Search:
         return self.from_points(np.vstack([mean + offsets, mean - offsets]), close=False)
 
     def _candidate(self, found: LocalPoint) -> Candidate:
-        point = self._simplified(self.frame.exact_user_point(found.u), 1e-15)
+        point = self._simplified(self.frame.exact_user_point(found.u), 1e-16)
         value = exact_value(self._objective, point)
         slope = float(np.abs(self.local.gradients(found.u)[0]).sum())
         rounding = float(self.local.polynomials.rounding(found.u[None])[0, 0])

@@ -128,7 +128,7 @@ class _Outcome:
             certificate=None,
             unknowns=best.solution.unknowns,
             block_sizes=tuple(best.block_sizes),
-            _frame=best.cone.frame,
+            _frame=self._evidence.first.cone.frame,
             _size=to_float(best.size),
             _get_moments=None,
             _final=not (problem.domain.inequalities or problem.domain.equalities),

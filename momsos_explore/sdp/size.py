@@ -52,7 +52,7 @@ class Size(NamedTuple):
 
     @property
     def megabytes(self) -> float:
-        newton = (10 * self.packed_entries + 20 * self.unknowns) * self.unknowns
+        newton = (10 * self.packed_entries + 36 * self.unknowns) * self.unknowns
         return self.own_mb + min(newton, 10**30) / _MEGABYTE
 
 

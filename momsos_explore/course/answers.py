@@ -1,0 +1,60 @@
+"""Reads what students hand in, and says what is amiss with it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..algebra.coefficients import to_float
+from ..algebra.evaluation import Array
+from ..algebra.polynomial import Polynomial, constant, polynomial
+from ..errors import InputError
+
+
+class Hint(Exception):
+    """The answer is wrong, and the message helps."""
+
+
+def need(condition: Any, hint: str) -> None:
+    if not condition:
+        raise Hint(hint)
+
+
+def number(answer: Any) -> float:
+    try:
+        return to_float(constant(answer))
+    except InputError:
+        raise Hint(
+            "Give one finite number. If you have a result, pass its .bound or .value."
+        ) from None
+
+
+def close(answer: Any, value: float, tolerance: float = 1e-4) -> bool:
+    return abs(number(answer) - value) <= tolerance * max(1, abs(value))
+
+
+def listed(answer: Any, count: int | None, form: str) -> list[Any]:
+    fits = isinstance(answer, list | tuple) and len(answer) > 0 and count in (None, len(answer))
+    need(fits, f"Give a list of the form {form}.")
+    return list(answer)
+
+
+def polynomials(answer: Any, count: int | None, form: str, variables: str) -> list[Polynomial]:
+    return [polynomial(item, variables) for item in listed(answer, count, form)]
+
+
+def array(answer: Any, shape: tuple[int, ...], what: str) -> Array:
+    try:
+        values = np.array(answer, dtype=float)
+    except (TypeError, ValueError):
+        raise Hint(f"Give {what}, as numbers.") from None
+    need(values.shape == shape and np.isfinite(values).all(), f"Give {what}: shape {shape}.")
+    return values
+
+
+def need_identity(left: Polynomial, right: Polynomial, hint: str) -> None:
+    """Decimals such as 0.333333 pass for the fractions that they stand for."""
+    miss = left - right
+    largest = max((abs(to_float(c)) for c in miss.terms.values()), default=0)
+    need(largest <= 1e-5, f"The two sides differ by {miss}. {hint}")

@@ -46,7 +46,7 @@ def number_text(value: Coefficient, digits: int | None = None) -> str:
     if digits is None and not isinstance(value, Fraction):
         text = str(value).replace("**", "^")
         return f"({text})" if value.is_Add else text
-    decimal = _decimal(to_fraction(value), digits or 17)
+    decimal = _decimal(to_fraction(value), digits or 30)
     # Decimal prints integers of any length, which str() refuses to.
     if digits is None and decimal != value:
         numerator, denominator = Decimal(value.numerator), Decimal(value.denominator)

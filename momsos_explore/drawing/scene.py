@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -70,8 +71,11 @@ class Surface:
 
 @dataclass(frozen=True)
 class Matrix:
+    """Entries larger than `most` all get the strongest colour."""
+
     values: Array
     labels: Sequence[str]
+    most: float = math.inf
 
 
 @dataclass(frozen=True)

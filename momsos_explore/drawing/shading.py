@@ -31,4 +31,4 @@ def matrix_ticks(matrix: Matrix) -> tuple[list[int], list[str]]:
 
 
 def matrix_limit(matrix: Matrix) -> float:
-    return float(np.abs(np.nan_to_num(matrix.values)).max(initial=0)) or 1.0
+    return min(matrix.most, float(np.abs(np.nan_to_num(matrix.values)).max(initial=0))) or 1.0

@@ -112,7 +112,7 @@ class Decision(Displayed):
             cause = "it lies too near the border for either answer to be proved"
             if not self._solved:
                 cause = "the solver found no reliable answer"
-            return f"Undecided: {cause}. Try adding a small positive number to the polynomial."
+            return f"Undecided: {cause}. Try moving a coefficient slightly."
         if self.witness.point is not None:
             return "No: the polynomial takes a negative value, so no order or denominator helps."
         if self._degree:

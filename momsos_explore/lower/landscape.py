@@ -57,8 +57,8 @@ def landscape_panel(
         return Panel(title, [Note("It is a constant.")])
     if len(domain.variables) > 2:
         return _coordinates_panel(domain.variables, marks)
-    window = _Window(f, domain, frame, marks)
     with np.errstate(all="ignore"):
+        window = _Window(f, domain, frame, marks)
         if len(domain.variables) == 1:
             panel = _graph_panel(window, marks, level, sense)
         else:
@@ -84,7 +84,25 @@ class _Window:
             if is_bounded(side) and side[1] > side[0]:
                 ends = [to_float((end - frame.centre[i]) / frame.radius[i]) for end in side]
                 low[i], high[i] = ends + np.array([-0.06, 0.06]) * (ends[1] - ends[0])
-        self.frame = frame.within((low + high) / 2, (high - low) / 2)
+        self._show(frame.within((low + high) / 2, (high - low) / 2))
+        if count == 2 and domain.inequalities:
+            self._crop(self.frame.local_points(frame.user_points(seen)))
+
+    def _crop(self, marked: Array) -> None:
+        """The box around a domain can be far larger than the domain."""
+        ticks = np.linspace(-1, 1, _GRID)
+        grid = np.stack(np.meshgrid(ticks, ticks), -1).reshape(-1, 2)
+        inside = grid[self.sample(grid)[1] >= 0]
+        if len(inside):
+            shown = np.vstack([inside, marked])
+            low, high = shown.min(axis=0), shown.max(axis=0)
+            reach = 0.56 * (high - low) + 4 / _GRID
+            if reach.min() < 0.75 or reach.max() > 1.2:
+                self._show(self.frame.within((low + high) / 2, reach))
+
+    def _show(self, frame: Frame) -> None:
+        self.frame, f, domain = frame, self.f, self.domain
+        count = len(domain.variables)
         constraints = [
             Scaled.of(p, self.frame).terms for p in (*domain.inequalities, *domain.equalities)
         ]
@@ -222,7 +240,7 @@ def _coordinates_panel(variables: Sequence[str], marks: Sequence[Marks]) -> Pane
         for k, (point, shift) in enumerate(zip(points, shifts, strict=True)):
             label = "" if k else f"{mark.label}, one line each" if len(points) > 1 else mark.label
             solid = mark.symbol == "star"
-            colour = colours[k % len(colours)] if solid else drawn.GREY
+            colour = colours[k % len(colours)] if mark.symbol != "cross" else drawn.GREY
             layers.append(Curve(places + shift, point, label, colour, not solid, marked=True))
     step = -(-len(variables) // 12)
     ticks = list(enumerate(variables))[::step]

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 _FLOOR = 1e-16
 
 
-def matrix_panel(title: str, matrix: LabelledMatrix) -> Panel:
-    return Panel(title, [Matrix(np.asarray(matrix), unicode_labels(matrix))])
+def matrix_panel(title: str, matrix: LabelledMatrix, most: float = np.inf) -> Panel:
+    return Panel(title, [Matrix(np.asarray(matrix), unicode_labels(matrix), most)])
 
 
 def spectra_panel(spectra: Sequence[Array], ranks: Sequence[int]) -> Panel:

@@ -120,4 +120,6 @@ def _moment_panels(result: Relaxation) -> list[Panel]:
     local = replace(moments, frame=Frame.identity(count)).matrix(order)
     scaled = ", scaled variables" if moments.frame != Frame.identity(count) else ""
     title = f"Moment matrix M{str(order).translate(SUBSCRIPT)}{scaled}"
-    return [matrix_panel(title, local), spectra_panel(result.singular_values, result.ranks)]
+    # Moments that the optimum leaves free come out huge, and would bleach the others.
+    most = 3 * float(np.nanmax(np.abs(local[: count + 1, : count + 1])))
+    return [matrix_panel(title, local, most), spectra_panel(result.singular_values, result.ranks)]

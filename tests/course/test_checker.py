@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+import sympy
+
+import momsos_explore as mx
+from momsos_explore.course import check
+from momsos_explore.course.exercises import EXERCISES
+
+# For each exercise: a right answer, then wrong ones.
+ANSWERS = {
+    "tour.1": [-4.0000001, 1.4142, 4],
+    "tour.2": [4, 2, 0.25],
+    "tour.3": [2, 1, 3],
+    "squares.1": [["x^2 - 2", "2x"], ["x^2 + 2", "2x"], ["x^4 + 4"]],
+    "squares.2": [
+        [[1, 0, -1], [0, 1, 0], [-1, 0, 1]],
+        np.diag([1, -1, 1]),
+        np.eye(3),
+        [[1, 0, -2], [0, 1, 0], [0, 0, 1]],
+    ],
+    "squares.3": ["x^2 + 1", "x^2", "x^2 + y^2", "x", 1],
+    "hierarchy.1": [[0.5, "x + 1", "1/2"], [-0.5, "x - 1", -0.5], [1, "x", 1]],
+    "hierarchy.2": [3, 2, 5],
+    "hierarchy.3": ["x^2 + y^2 <= 2", "x^2 + y^2 <= 3", "x^2 + y^2 <= 1", "x + y <= 2"],
+    "moments.1": [[[1, 0.5, 2.5], [0.5, 2.5, 3.5], [2.5, 3.5, 8.5]], np.ones((3, 3))],
+    "moments.2": [[3, 1], [1, 2]],
+    "moments.3": [[0, 2], [0, 1], [2, 5], [1, 0.5]],
+    "proofs.1": [7e-4, 3e-4, 1e-4],
+    "proofs.2": [
+        [[1, "1/2", "-1/2"], ["1/2", 1, 0], ["-1/2", 0, 1]],
+        [[1, 0.5, 0], [0.5, 0, 0], [0, 0, 1]],
+        [[1, 0.5, -0.3333333], [0.5, "2/3", 0], [-0.3333333, 0, 1]],
+    ],
+    "proofs.3": [sympy.Rational(-14142136, 10**7), -1.4142135, -1.5, 2],
+    "programs.1": [0.1, 1 / 9, 0.2],
+    "programs.2": ["x^2 + y^2 + y^4", "x^2 + y^2", "0", "x^2 + y^2 + y^4 + 1"],
+    "programs.3": [2.25, 2, 3],
+}
+JUNK = [None, ..., "", "sin(x)", "9^9^9^9", [], [[None]], {}, object(), np.nan, 1j, mx.minimize]
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_right_wrong_and_junk(name):
+    right, *wrong = ANSWERS[name]
+    assert repr(check(name, right)).startswith("Right.")
+    for answer in [*wrong, *JUNK]:
+        feedback = check(name, answer)
+        assert not feedback and feedback.message.startswith("Not")
+
+
+def test_an_unknown_exercise_lists_the_known_ones():
+    assert "tour.1" in repr(check(["tour", 1], 0))
+
+
+def test_the_answer_stays_text():
+    assert "<script" not in check("squares.3", "x <script>")._repr_html_()

@@ -1,0 +1,74 @@
+import json
+
+import numpy as np
+import pytest
+
+import momsos_explore as mx
+from momsos_explore.drawing.scene import Curve, Field, Note, Panel, Points, Scene
+from momsos_explore.drawing.to_plotly import plotly_json
+from momsos_explore.lower.scenes import hierarchy_scene
+
+
+def solved_program():
+    program = mx.Program()
+    t = program.scalar()
+    program.nonnegative("x^2 - x" - t)
+    return program.maximize(t)
+
+
+RESULTS = {
+    "line": lambda: mx.minimize("x^4 - x", "x^2 <= 1"),
+    "finite set": lambda: mx.minimize("x", "x^3 = x"),
+    "curve": lambda: mx.maximize("x y", "x^2 + y^2 = 1, x >= 0"),
+    "one point": lambda: mx.minimize("x - y", "x + y <= 1, x y >= 1/4, x >= 0", 1),
+    "space": lambda: mx.hierarchy("x + y + z", mx.ball("x y z"), [1, 2]),
+    "constant": lambda: mx.hierarchy(7),
+    "empty": lambda: mx.hierarchy("x + y", "x^2 + y^2 <= -1"),
+    "unbounded": lambda: mx.hierarchy(mx.examples.motzkin.f),
+    "undetermined moments": lambda: mx.minimize("x", "x >= 0, x^2 >= 1", 3),
+    "yes": lambda: mx.sos("x^2 + y^2"),
+    "no": lambda: mx.sos(mx.examples.motzkin.f),
+    "negative": lambda: mx.sos("x y z"),
+    "certificate": lambda: mx.minimize("x^2 - x").certificate,
+    "proof": lambda: mx.minimize("x^2 - x").certificate.rationalize(),
+    "program": solved_program,
+}
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_every_result_draws_and_displays(name):
+    result = RESULTS[name]()
+    figure = result.plot()
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    titles = {axes.get_title() for axes in figure.axes} - {""}
+    assert titles <= {note.text for note in result.plot(backend="plotly").layout.annotations}
+    latex = result._repr_latex_()
+    assert latex.count("{") == latex.count("}") and latex in result._repr_markdown_()
+
+
+@pytest.mark.parametrize("view", ["map", "surface"])
+def test_the_picture_shows_the_right_numbers(view):
+    result = mx.hierarchy("(x - 1)^2 + 2y", "x^2 + y^2/4 <= 1", [1, 2])
+    objective, convergence = hierarchy_scene(result, view).panels
+    field = objective.layers[0] if view == "map" else objective.layers[0].field
+    assert isinstance(field, Field)
+    x, y = np.meshgrid(field.x, field.y)
+    expected = np.where(x**2 + y**2 / 4 <= 1, (x - 1) ** 2 + 2 * y, np.nan)
+    assert np.allclose(field.values, expected, equal_nan=True)
+    star = next(layer for layer in objective.layers if isinstance(layer, Points))
+    assert [*star.x, *star.y] == list(result.points[0])
+    curve = next(layer for layer in convergence.layers if layer.label == "bound")
+    assert curve.y == pytest.approx(result.bounds, abs=1e-5)
+
+
+def test_labels_stay_text():
+    label = "<b>$x$</b>"
+    scene = Scene([Panel(label, [Curve([0, 1], [0, np.nan], label), Note(label)])])
+    text = json.dumps(plotly_json(scene), allow_nan=False)
+    assert "<b>" not in text and "$" not in text
+    assert scene.render().axes[0].get_title() == r"<b>\$x\$</b>"
+
+
+def test_unknown_backend():
+    with pytest.raises(mx.InputError, match="plotly"):
+        mx.minimize("x^2").plot(backend="paper")

@@ -1,0 +1,128 @@
+import base64
+import threading
+
+import pytest
+import sympy
+
+import momsos_explore as mx
+from momsos_explore.explore import hierarchy_explorer, sos_explorer
+from momsos_explore.progress import report
+
+
+def settled(explorer, **changes):
+    explorer.update(**changes)
+    explorer.wait(60)
+    return explorer
+
+
+@pytest.fixture
+def explorer():
+    return settled(mx.explore.hierarchy("x^4 - 2x^2", "x^2 <= 4"))
+
+
+@pytest.fixture
+def endless(monkeypatch):
+    """Makes order 7 run until it is cancelled. The event is set once it has started."""
+    started, real = threading.Event(), hierarchy_explorer.minimize
+
+    def minimize(f, domain, order):
+        while order == 7:
+            started.set()
+            report("solving")
+            threading.Event().wait(0.01)
+        return real(f, domain, order)
+
+    monkeypatch.setattr(hierarchy_explorer, "minimize", minimize)
+    return started
+
+
+@pytest.mark.parametrize(
+    ("make", "examples"),
+    [
+        (mx.explore.hierarchy, hierarchy_explorer._EXAMPLES),
+        (mx.explore.sos, sos_explorer._EXAMPLES),
+    ],
+)
+def test_every_example_in_the_menu_works(make, examples):
+    explorer = make()
+    for title in examples:
+        explorer._menu.widget.value = title
+        explorer.wait(60)
+        assert explorer.error is None and explorer.result.status not in ("failed", "inaccurate")
+        assert explorer._menu.widget.value == title
+
+
+def test_an_error_shows_at_its_control_and_loses_nothing(explorer):
+    result, figure = explorer.result, explorer._picture.figure
+    settled(explorer, domain="x <img src=a> 1 @")
+    control = explorer._controls["domain"]
+    assert "no meaning" in explorer.error and "no meaning" in control.message.value
+    assert "<img" not in control.message.value and explorer._controls["f"].message.value == ""
+    assert control.widget.value == "x <img src=a> 1 @"
+    assert explorer.result is result and explorer._picture.figure == figure
+    assert settled(explorer, domain=["x >= 2", "x <= 3"]).result.bound == 8
+    assert explorer.error is None and control.message.value == ""
+
+
+def test_the_order_follows_the_degree_unless_it_was_just_set(explorer):
+    assert settled(explorer, f="x^8").result.orders == [4]
+    assert explorer._controls["order"].widget.value == 4
+    assert "order 4 or more" in settled(explorer, order=1).error
+    assert "largest order" in settled(explorer, order=500).error
+
+
+def test_objects_keep_their_variables(explorer):
+    settled(explorer, f=sympy.Symbol("xy") + sympy.Symbol("a"), domain=mx.box(xy=(1, 2), a=(3, 4)))
+    assert explorer.result.variables == ("xy", "a") and explorer.result.points.tolist() == [[1, 3]]
+
+
+def test_the_newest_request_wins(explorer, endless):
+    explorer.update(order=7)
+    assert endless.wait(60)
+    for k in range(1, 20):
+        explorer.update(f=f"x^2 + {k}", order=2)
+    explorer.wait(60)
+    assert (explorer.result.bound, explorer.result.order, explorer.error) == (19, 2, None)
+
+
+def test_stop(explorer, endless):
+    result = explorer.result
+    explorer.update(order=7)
+    assert endless.wait(60)
+    with pytest.raises(TimeoutError):
+        explorer.wait(0.01)
+    explorer._stop.click()
+    explorer.wait(60)
+    assert explorer.result is result and "Stopped" in explorer.error
+    assert settled(explorer, order=3).error is None
+
+
+def test_results_are_cached(explorer, monkeypatch):
+    third = settled(explorer, order=3).result
+    monkeypatch.setattr(hierarchy_explorer, "minimize", lambda *arguments: 1 / 0)
+    assert settled(explorer, order=2).result.results[0] is third.results[0]
+    assert settled(explorer, order=3).result is third
+    assert "ZeroDivisionError" in settled(explorer, order=4).error
+
+
+@pytest.mark.parametrize("changes", [{"degree": 3}, {"f": "x", "order": "3"}, {"sense": "up"}])
+def test_bad_updates_change_nothing(explorer, changes):
+    with pytest.raises(mx.InputError):
+        explorer.update(**changes)
+    assert explorer._controls["f"].widget.value == "x^4 - 2x^2"
+
+
+def test_the_output_holds_a_static_picture(explorer):
+    bundle = explorer._repr_mimebundle_()
+    assert "application/vnd.jupyter.widget-view+json" in bundle
+    assert base64.b64decode(bundle["image/png"]).startswith(b"\x89PNG")
+
+
+def test_the_slider_crosses_both_borders_of_motzkins_family():
+    explorer = mx.explore.sos()
+    seen = [settled(explorer, c=c).result for c in (0, 0.05, 3, 3.05)]
+    assert [answer.is_sos for answer in seen] == [True, False, False, False]
+    assert [answer.witness.point is None for answer in seen[1:]] == [True, True, False]
+    assert settled(explorer, c=3, denominator="x^2 + y^2").result.is_sos
+    assert settled(explorer, denominator=2).result.is_sos
+    assert "Rename" in settled(explorer, domain="x <= c").error

@@ -1,0 +1,88 @@
+"""The explorers in a real JupyterLab, driven through Chromium."""
+
+import os
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import chromium, find_chromium, jupyterlab, run_notebook, write_notebook
+
+PLOTTED_BOUNDS = """expected => {
+    const curve = document.querySelector('.js-plotly-plot')?.data?.find(t => t.name === 'bound');
+    return JSON.stringify(curve?.y) === JSON.stringify(expected);
+}"""
+
+
+@pytest.fixture(scope="module")
+def run_cell(tmp_path_factory):
+    if find_chromium() is None:
+        message = "No Chromium was found. Install it, or name one in MOMSOS_BROWSER."
+        (pytest.fail if os.environ.get("MOMSOS_REQUIRE_BROWSER") else pytest.skip)(message)
+    folder = tmp_path_factory.mktemp("lab")
+    with jupyterlab(folder) as address, chromium() as browser:
+
+        def run(name, source):
+            write_notebook(folder / "course" / name, f"import momsos_explore as mx\n{source}")
+            return run_notebook(browser, address(f"/lab/workspaces/{name[:-6]}/tree/{name}"))
+
+        yield run
+
+
+def press_slider(page, key, number=0):
+    page.locator(".momsos-explorer .noUi-handle").nth(number).press(key)
+
+
+def test_typing_sliding_and_a_mistake(run_cell):
+    page = run_cell("hierarchy.ipynb", "mx.explore.hierarchy()")
+    explorer, picture = page.locator(".momsos-explorer"), page.locator(".js-plotly-plot")
+    page.wait_for_function(PLOTTED_BOUNDS, arg=[-7, -6.666667, -5.508013])
+    before = picture.screenshot()
+
+    page.get_by_label("Constraints").fill(constraints := "(x-1)^2 <= 1\n(x-y)^2 <= 1\n(y-3)^2 <= 1")
+    page.get_by_label("Objective").fill("")
+    page.get_by_label("Objective").press_sequentially("7 - (x-1)^2 - (x-y)^2 - (y-3)^2")
+    page.wait_for_function(PLOTTED_BOUNDS, arg=[4, 5, 5, 5])
+    expect(explorer).to_contain_text("3 feasible points attain the bound")
+    typed = picture.screenshot()
+    assert typed != before
+
+    for _ in range(3):
+        press_slider(page, "ArrowLeft")
+    page.wait_for_function(PLOTTED_BOUNDS, arg=[4])
+    expect(explorer).to_contain_text("no point was found that attains it")
+    expect(page.locator(".momsos-formula mjx-container")).to_contain_text("min≥4")
+    assert picture.screenshot() != typed
+
+    page.get_by_label("Objective").fill("x + sin(y)")
+    expect(page.get_by_role("alert").filter(has_text="sin is not a polynomial")).to_be_visible()
+    expect(page.get_by_label("Objective")).to_have_value("x + sin(y)")
+    expect(page.get_by_label("Constraints")).to_have_value(constraints)
+    assert page.evaluate(PLOTTED_BOUNDS, [4])
+
+    page.get_by_label("Objective").fill("x + y")
+    page.get_by_role("button", name="surface").click()
+    expect(picture.locator(".gl-container canvas").first).to_be_visible()
+    expect(page.locator(".momsos-error")).to_have_count(0)
+
+
+def test_stop_in_a_long_solve(run_cell):
+    page = run_cell("stop.ipynb", 'mx.explore.hierarchy("x^3 y + z + x - y", mx.ball("x y z"))')
+    explorer = page.locator(".momsos-explorer")
+    readout = explorer.locator(".widget-readout")
+    readout.fill("9")
+    readout.press("Enter")
+    expect(explorer).to_contain_text("order 9: solving")
+    explorer.get_by_role("button", name="Stop").click()
+    expect(explorer).to_contain_text("Stopped.")
+    readout.fill("3")
+    readout.press("Enter")
+    expect(page.locator(".momsos-formula mjx-container")).to_contain_text("order 3")
+
+
+def test_the_coefficient_slider_crosses_the_border(run_cell):
+    page = run_cell("sos.ipynb", "mx.explore.sos(c=0)")
+    explorer = page.locator(".momsos-explorer")
+    expect(explorer).to_contain_text("Yes: the polynomial is a sum of squares")
+    press_slider(page, "ArrowRight")
+    expect(explorer).to_contain_text("No: the polynomial is not a sum of squares")
+    expect(page.locator(".js-plotly-plot")).to_contain_text("Moment matrix of the witness")

@@ -1,0 +1,78 @@
+import ast
+import os
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+
+import momsos_explore as mx
+from momsos_explore.cli import main
+from scripts.refresh_notebooks import LESSONS
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ["algebra", "measures", "sdp", "drawing", "lower", "programs", "explore", "course"]
+
+
+@pytest.mark.parametrize("path", ["environment.yml", "binder/environment.yml"])
+def test_dependency_lists_agree(path):
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    python, *conda, pip, from_pip = yaml.safe_load((ROOT / path).read_text())["dependencies"]
+    assert re.fullmatch(r"python=3\.\d+", python) and pip == "pip"
+    listed = [name.replace("matplotlib-base", "matplotlib") for name in conda + from_pip["pip"]]
+    itself = ["--editable ."] if path == "environment.yml" else []
+    assert sorted(listed) == sorted(wanted + itself)
+
+
+def test_the_wheel_carries_the_course(tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    script = (
+        "import momsos_explore.cli as cli, momsos_explore.explore;"
+        "cli.main(['lab', 'mine', '--copy-only']); print(cli.__file__)"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
+    assert str(tmp_path / "site") in printed.decode()
+    assert sorted(p.name for p in (tmp_path / "mine").iterdir()) == [p.name for p in LESSONS]
+
+
+def test_copying_keeps_a_students_work(tmp_path, capsys):
+    (tmp_path / LESSONS[0].name).write_text("my work")
+    assert main(["lab", str(tmp_path), "--copy-only"]) == 0
+    assert (tmp_path / LESSONS[0].name).read_text() == "my work"
+    assert (tmp_path / LESSONS[1].name).read_bytes() == LESSONS[1].read_bytes()
+    assert "1 left as they were" in capsys.readouterr().out
+
+
+def test_a_folder_that_is_a_file(tmp_path, capsys):
+    (tmp_path / "file").write_text("")
+    assert main(["lab", str(tmp_path / "file")]) == 2
+    assert "Name a folder" in capsys.readouterr().err
+
+
+def test_solving_loads_no_plotting_or_widgets():
+    script = "import sys, momsos_explore as mx; mx.minimize('x^4 - x'); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "picos" in loaded
+    assert not {"matplotlib", "plotly", "ipywidgets", "sympy"} & set(loaded)
+
+
+def test_public_names_exist():
+    for module in (mx, mx.explore, mx.examples, mx.course):
+        assert all(hasattr(module, name) for name in module.__all__)
+
+
+def test_folders_import_only_from_those_before_them():
+    for rank, layer in enumerate(LAYERS):
+        for path in (ROOT / "momsos_explore" / layer).glob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+                if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module:
+                    assert node.module.split(".")[0] not in LAYERS[rank + 1 :], path
+                if isinstance(node, ast.Import) and layer != "sdp":
+                    assert "picos" not in [alias.name for alias in node.names], path

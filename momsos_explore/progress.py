@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from .errors import InputError, brief
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -47,6 +49,8 @@ def watch(callback: Callable[[Progress], object]) -> Iterator[None]:
     >>> seen[0].task
     'order 2'
     """
+    if not callable(callback):
+        raise InputError(f"watch needs a function, such as print; got {brief(callback)}.")
     token = _watchers.set((*_watchers.get(), callback))
     try:
         yield

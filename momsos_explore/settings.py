@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 from .errors import InputError, brief
 
@@ -36,10 +37,11 @@ class Limits:
     digits: int = 1_000
     """Digits in the numerator or denominator of a number in the input."""
 
-    def __setattr__(self, name: str, value: object) -> None:
-        if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
+    def __setattr__(self, name: str, value: Any) -> None:
+        if isinstance(value, bool) or not isinstance(value, Real) or value != value or value <= 0:
             raise InputError(f"mx.limits.{name} must be a positive number; got {brief(value)}.")
-        object.__setattr__(self, name, value)
+        # Infinity lifts a limit, and counting up to a limit needs a finite one.
+        object.__setattr__(self, name, min(value, 10**15))
 
 
 limits = Limits()

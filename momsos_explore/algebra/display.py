@@ -44,7 +44,7 @@ def point_texts(points: Array, lengths: Array) -> list[str]:
     """Coordinates to about six digits of `lengths`, the size of the region they lie in."""
     texts = []
     for point in points[:_SHOWN_POINTS]:
-        units = np.minimum(lengths, np.maximum(np.abs(point), 1e-3 * lengths))
+        units = np.minimum(lengths, np.maximum(np.abs(point), 1e-7 * lengths))
         parts = [rounded(x, 1e-6 * unit, 15) for x, unit in zip(point.tolist(), units, strict=True)]
         texts.append(parts[0] if len(parts) == 1 else f"({', '.join(parts)})")
     if len(points) > _SHOWN_POINTS:

@@ -132,7 +132,7 @@ class Domain:
                 values = accurate_values(terms, array)
                 miss = -values if k < len(self.inequalities) else np.abs(values)
                 slopes = FloatPolynomials([terms], array.shape[1]).gradients(array)[:, 0]
-                inside &= miss <= (np.abs(slopes) * slack).sum(axis=1)
+                inside &= (miss <= (np.abs(slopes) * slack).sum(axis=1)) & (miss < np.inf)
         return bool(inside[0]) if single else inside
 
     def __str__(self) -> str:

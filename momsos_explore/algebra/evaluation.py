@@ -19,6 +19,7 @@ Array: TypeAlias = NDArray[Any]
 
 EPSILON = float(np.finfo(float).eps)
 _CHUNK_ENTRIES = 1_000_000
+_SPARSE_FROM = 500_000
 _EXACT_WORK = 50_000
 
 
@@ -48,6 +49,10 @@ def monomial_values(points: Array, exponents: Array) -> Array:
     if len(points) * exponents.size < 2_000:
         return (points[:, None, :] ** exponents).prod(axis=2)
     values = np.ones((len(points), len(exponents)))
+    if len(points) == 1:
+        rows, columns = np.nonzero(exponents)
+        np.multiply.at(values[0], rows, points[0, columns] ** exponents[rows, columns])
+        return values
     for column, powers in zip(points.T, exponents.T, strict=True):
         values *= np.vander(column, powers.max(initial=0) + 1, increasing=True)[:, powers]
     return values
@@ -59,10 +64,14 @@ class FloatPolynomials:
     def __init__(self, polynomials: Sequence[Terms], variable_count: int) -> None:
         support = {e: i for i, e in enumerate({e: None for p in polynomials for e in p})}
         self.exponents = np.array(list(support), dtype=int).reshape(len(support), variable_count)
-        self.coefficients = np.zeros((len(support), len(polynomials)))
+        self.coefficients: Any = np.zeros((len(support), len(polynomials)))
         for column, terms in enumerate(polynomials):
             for exponent, c in terms.items():
                 self.coefficients[support[exponent], column] = to_float(c)
+        if self.coefficients.size > _SPARSE_FROM:
+            from scipy import sparse
+
+            self.coefficients = sparse.csr_array(self.coefficients)
         self._polynomials = polynomials
 
     def values(self, points: Array) -> Array:
@@ -71,7 +80,7 @@ class FloatPolynomials:
 
     def rounding(self, points: Array) -> Array:
         """How far rounding may have moved `values`."""
-        return 8 * EPSILON * self._combine(np.abs(points), np.abs(self.coefficients))
+        return 8 * EPSILON * self._combine(np.abs(points), abs(self.coefficients))
 
     def gradients(self, points: Array) -> Array:
         """Shape (points, polynomials, variables)."""

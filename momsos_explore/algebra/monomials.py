@@ -35,7 +35,7 @@ class MonomialIndex:
         self.exponents = exponents
         generator = np.random.default_rng(0)
         while True:
-            self._weights = generator.integers(0, 2**64, exponents.shape[1], dtype=np.uint64)
+            self._weights: Any = generator.integers(0, 2**64, exponents.shape[1], dtype=np.uint64)
             keys = self.keys(exponents)
             self._order = np.argsort(keys)
             self._sorted = keys[self._order]
@@ -47,7 +47,7 @@ class MonomialIndex:
 
     def keys(self, exponents: Any) -> Array:
         array = np.asarray(exponents, dtype=np.uint64)
-        return array.reshape(len(exponents), len(self._weights)) @ self._weights
+        return array.reshape(len(array), len(self._weights)) @ self._weights
 
     def find(self, keys: Array) -> Array:
         """The row of each key, or -1."""

@@ -23,13 +23,13 @@ GREEK = dict(
 )
 _SPELLING = str.maketrans(
     {**GREEK, **dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True)), "µ": "mu", "ϕ": "phi"}
-    | dict.fromkeys("{}\\", "")
+    | dict.fromkeys("{}[]\\", "")
 )
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,59}")
 
 
 def canonical_name(name: str) -> str:
-    """One spelling for x1, x_1, x_{1} and x₁, and one for α and alpha."""
+    """One spelling for x1, x_1, x_{1}, x[1] and x₁, and one for α and alpha."""
     spelled = re.sub(r"(?<=[A-Za-z])_(?=[0-9])", "", name.translate(_SPELLING))
     if not _NAME.fullmatch(spelled):
         raise InputError(

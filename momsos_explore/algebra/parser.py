@@ -53,6 +53,11 @@ def read_tokens(text: str, known: Collection[str]) -> tuple[list[Token], tuple[s
         elif name not in known and (name in (*_ROOTS, "pi") or name.lower() in _FUNCTIONS):
             tokens.append(token._replace(kind="reserved"))
         else:
+            if name not in known and (function := _function_run_into(name)):
+                message = (
+                    f"{name} reads as {function}(...), which is no polynomial. Rename or remove it."
+                )
+                raise error_at(text, token.start, token.stop, message)
             pieces = split_product(name, alone)
             called = following and following.kind == "(" and following.start == token.stop
             is_greek = name.rstrip("0123456789") in GREEK.values()
@@ -66,6 +71,15 @@ def read_tokens(text: str, known: Collection[str]) -> tuple[list[Token], tuple[s
             variables.update(pieces)
     check_count(variables)
     return tokens, natural_order(variables)
+
+
+def _function_run_into(name: str) -> str | None:
+    """The sin of sinx. Only x, y and z count as arguments, so that cost stays a name."""
+    for function in ("sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs"):
+        argument = name.removeprefix(function)
+        if argument != name and argument.rstrip("0123456789") in ("x", "y", "z"):
+            return function
+    return None
 
 
 def parse_polynomial(text: str, known: Collection[str] = ()) -> tuple[Terms, tuple[str, ...]]:

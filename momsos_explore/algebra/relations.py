@@ -37,20 +37,27 @@ def _has_relation(tokens: Sequence[Token]) -> bool:
 def _split_constraints(text: str, tokens: Sequence[Token]) -> list[list[Token]]:
     groups: list[list[list[Token]]] = [[[]]]
     depth = 0
-    tight_commas = {}
+    commas = {}
     for index, token in enumerate(tokens):
         depth += (token.kind == "(") - (token.kind == ")")
         if token.kind == "separator" and depth <= 0:
-            if is_decimal_comma(tokens, index):
-                tight_commas[len(groups)] = token
+            if token.value == ",":
+                commas[len(groups)] = index
             groups.append([[]])
         elif token.kind == "newline" and depth <= 0:
             groups[-1].append([])
         else:
             groups[-1][-1].append(token)
-    for number, comma in tight_commas.items():
-        if not _are_two_constraints(groups[number - 1][-1], groups[number][0]):
+    for number, index in commas.items():
+        before, after, comma = groups[number - 1][-1], groups[number][0], tokens[index]
+        if is_decimal_comma(tokens, index) and not _are_two_constraints(before, after):
             raise error_at(text, comma.start, comma.stop, DECIMAL_COMMA)
+        if _is_shared_range(before, after):
+            message = (
+                "This may be one range for two variables, or two constraints. For the first write "
+                "0 <= x <= 1, 0 <= y <= 1; for the second, x >= 0, y <= 1."
+            )
+            raise error_at(text, comma.start, comma.stop, message)
     constraints: list[list[Token]] = []
     for lines in groups:
         previous: list[Token] = []
@@ -68,6 +75,18 @@ def _are_two_constraints(before: Sequence[Token], after: Sequence[Token]) -> boo
         return False
     directions = {token.value[0] for token in (*before, *after) if token.kind == "relation"}
     return after[0].value == "0" or directions not in ({"<"}, {">"})
+
+
+def _is_shared_range(before: Sequence[Token], after: Sequence[Token]) -> bool:
+    """Whether the two sides of a comma look like 0 <= x, y <= 1."""
+    kinds = [token.kind for token in (*before[-2:], *after[:2])]
+    ends = {token.kind for token in (*before[:-2], *after[2:])}
+    return (
+        kinds == ["relation", "name", "name", "relation"]
+        and before[-2].value[0] == after[1].value[0] != "="
+        and before[-1].value != after[0].value
+        and not ends & {"name", "relation"}
+    )
 
 
 def _continues(previous: Sequence[Token], line: Sequence[Token]) -> bool:

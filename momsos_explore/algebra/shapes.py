@@ -5,15 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, brief
-from .coefficients import Coefficient, is_number, is_sympy, tidy, to_float, to_fraction
+from ..errors import InputError, TooLargeError, brief
+from ..settings import limits
+from .coefficients import Coefficient, is_number, is_sympy, tidy, to_fraction
 from .domain import Domain, from_polynomials
 from .names import read_names
 from .polynomial import Polynomial, constant
+
+_MOST_VERTICES = 200
 
 
 def box(**ranges: Any) -> Domain:
@@ -76,9 +80,10 @@ def ellipsoid(variables: Any, center: Any = 0, radii: Any = None, *, matrix: Any
         form = sum((x / r) ** 2 for x, r in zip(offsets, axes, strict=True))
     else:
         rows = _number_table(_sized_list(matrix, len(names), "matrix"), len(names), "matrix")
-        floats = np.array([[to_float(entry) for entry in row] for row in rows])
-        symmetric = np.allclose(floats, floats.T, rtol=0, atol=1e-12 * np.abs(floats).max())
-        if not symmetric or np.linalg.eigvalsh(floats)[0] <= 0:
+        entries = np.array([[to_fraction(entry) for entry in row] for row in rows])
+        # A computed matrix is symmetric only to rounding.
+        symmetric = np.abs(entries - entries.T).max() * 10**12 <= np.abs(entries).max()
+        if not (symmetric and _is_positive_definite(entries + entries.T)):
             raise InputError("The matrix of an ellipsoid must be symmetric and positive definite.")
         form = sum(x * y * rows[i][j] for i, x in enumerate(offsets) for j, y in enumerate(offsets))
     return from_polynomials(names, [1 - form], [])
@@ -103,7 +108,7 @@ def polygon(vertices: Any, variables: Any = "x y") -> Domain:
     names, coordinates = _coordinates(variables)
     if len(names) != 2:
         raise InputError(f"A polygon has two variables; got {len(names)}.")
-    corners = _number_table(vertices, 2, "vertices")
+    corners = _number_table(_listed(vertices, "vertices", _MOST_VERTICES), 2, "vertices")
     edges = [(a, b) for a, b in zip(corners, corners[1:] + corners[:1], strict=True) if a != b]
 
     def left_of(a: Sequence[Any], b: Sequence[Any], point: Sequence[Any]) -> Any:
@@ -128,7 +133,7 @@ def hypercube(variables: Any, values: Any = (0, 1)) -> Domain:
     Domain('x1^2 - 1 = 0', 'x2^2 - 1 = 0', variables='x1 x2')
     """
     names, coordinates = _coordinates(variables)
-    levels = dict.fromkeys(constant(value) for value in _listed(values, "values"))
+    levels = dict.fromkeys(constant(value) for value in _listed(values, "values", limits.degree))
     if not levels:
         raise InputError("values is empty. Give the values of a variable, such as (0, 1).")
     return from_polynomials(names, [], [math.prod(x - v for v in levels) for x in coordinates])
@@ -147,10 +152,23 @@ def _centred(variables: Any, center: Any) -> tuple[tuple[str, ...], list[Any]]:
     return names, [x - constant(c) for x, c in zip(coordinates, centre, strict=True)]
 
 
-def _listed(values: Any, what: str) -> list[Any]:
+def _is_positive_definite(matrix: Any) -> bool:
+    while len(matrix):
+        if matrix[0, 0] <= 0:
+            return False
+        matrix = matrix[1:, 1:] - np.outer(matrix[0, 1:], matrix[0, 1:]) / matrix[0, 0]
+    return True
+
+
+def _listed(values: Any, what: str, most: float | None = None) -> list[Any]:
+    if hasattr(values, "tolist"):
+        values = values.tolist()
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a list or tuple; got {brief(values)}.")
-    return list(values)
+    most = int(most or limits.variables)
+    if len(items := list(islice(values, most + 1))) > most:
+        raise TooLargeError(f"{what} has more than {most} entries. Give fewer.")
+    return items
 
 
 def _sized_list(values: Any, size: int, what: str) -> list[Any]:
@@ -160,6 +178,8 @@ def _sized_list(values: Any, size: int, what: str) -> list[Any]:
 
 
 def _per_variable(values: Any, count: int, what: str) -> list[Any]:
+    if hasattr(values, "tolist"):
+        values = np.squeeze(np.array(values.tolist(), dtype=object)).tolist()
     if isinstance(values, str) or is_number(values) or is_sympy(values):
         return [values] * count
     return _sized_list(values, count, what)

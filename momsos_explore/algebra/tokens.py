@@ -22,7 +22,8 @@ class Token(NamedTuple):
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _GREEK_LETTERS = "".join(GREEK) + "µϕ"
-_INDEX = r"(?:_\{[A-Za-z0-9]+\}|[₀-₉]+)"
+_INDEX = r"(?:_\{[A-Za-z0-9]+\}|[₀-₉]+|(?<![Ss]qrt)\[[0-9]+\])"
+_WORDS = ("or", "not", "if", "else", "for", "where")
 _PATTERN = re.compile(
     rf"""
     (?P<newline>\r\n|[\n\r]|\\\\)
@@ -97,6 +98,12 @@ def tokenize(text: str) -> list[Token]:
             tokens.append(Token("number", value.lstrip("⁻").translate(_SUPERSCRIPTS), start, stop))
         elif value == "and":
             tokens.append(Token("separator", value, start, stop))
+        elif value in _WORDS:
+            message = (
+                f"'{value}' has no meaning here: all constraints hold at once. Describe a union by "
+                "one inequality, such as x^2 >= 1 for x <= -1 or x >= 1, or solve each part."
+            )
+            raise error_at(text, start, stop, message)
         elif kind == "name":
             try:
                 tokens.append(Token("name", canonical_name(value), start, stop))

@@ -6,6 +6,7 @@ import base64
 import html
 import math
 import textwrap
+import zlib
 from typing import Any
 
 import numpy as np
@@ -126,7 +127,7 @@ class _Cell:
             **{"x": self._x(0.1), "y": self._y(0.1), "xanchor": "left", "yanchor": "top"},
         }
         # The user's zoom and camera last for as long as the axes mean the same.
-        revision = repr((panel.title, panel.x, panel.y, panel.z))
+        revision = zlib.crc32(repr((panel.title, panel.x, panel.y, panel.z)).encode())
         if panel.z is not None:
             axes = {"xaxis": panel.x, "yaxis": panel.y, "zaxis": panel.z}
             layout[f"scene{suffix}"] = {

@@ -65,6 +65,7 @@ class Explorer:
         self._shown: _Drawn | None = None
         self._drawn: Recent[_Drawn] = Recent(16)
         self._worker: Worker[_Drawn] = Worker(self._finish, self._show_progress)
+        self._requested: State = {}
         self._changed: set[str] = set()
         self._assigning = False
         self._refreshed = 0.0
@@ -160,6 +161,7 @@ class Explorer:
 
     def _request(self, changed: set[str], delay: float = 0) -> None:
         state = {name: control.value for name, control in self._controls.items()}
+        self._requested = state
         self._changed = changed = changed if delay else self._changed | changed
         self._name_example(state)
 
@@ -209,7 +211,14 @@ class Explorer:
             self._show_failure(outcome)
             return
         self._shown, self.result, self.error = outcome, outcome.view.result, None
-        self._assign({k: v for k, v in outcome.state.items() if self._controls[k].value != v})
+        # A control that differs from the request holds newer input, whose own request is waiting.
+        self._assign(
+            {
+                name: value
+                for name, value in outcome.state.items()
+                if self._controls[name].value == self._requested[name] != value
+            }
+        )
         self._picture.figure = outcome.figure
         self._formula.value = rf"\[{html.escape(outcome.view.formula)}\]"
         self._caption.value = as_html(outcome.view.caption)

@@ -85,7 +85,7 @@ class SosExplorer(Explorer):
 
     def _view(self, state: State) -> View:
         p, domain, denominator = self._arguments(state)
-        result = decide(p, domain, state["order"], denominator or None)
+        result = decide(p, domain, state["order"], denominator)
         caption = " ".join([result.reason, *domain.notes])
         return View(result, decision_scene(result, state["view"]), result._formula(), caption)
 

@@ -17,7 +17,7 @@ from ..algebra.terms import Terms
 from ..progress import report
 from ..sdp.cone import Scaled
 from ..sdp.scaling import without_constant
-from .descent import LocalPoint, LocalProblem
+from .descent import FEASIBLE_DISTANCE, LocalPoint, LocalProblem
 
 _SAME_POINT = 1e-6
 _SAME_VALLEY = 0.05
@@ -29,7 +29,7 @@ class Candidate:
 
     `doubt` is how far that value may lie from the one at the true local minimizer nearby.
     `rational` says that the point is of simple fractions that satisfy the constraints exactly.
-    `frame` is the one that it was found in.
+    `frame` is the one that it was found in. At a `saddle` the objective still curves downward.
     """
 
     point: tuple[Fraction, ...]
@@ -38,6 +38,7 @@ class Candidate:
     regular: bool
     rational: bool
     frame: Frame
+    saddle: bool = False
 
 
 def satisfies_exactly(domain: Domain, point: Sequence[Fraction]) -> bool:
@@ -60,10 +61,13 @@ class Search:
         self._objective, self._domain = objective, domain
         varying = without_constant(frame.to_local(objective))
         self.size = largest_coefficient(varying)
+        self._constraints = [
+            Scaled.of(p, frame) for p in (*domain.inequalities, *domain.equalities)
+        ]
         self.local = LocalProblem(
             arithmetic.scaled(varying, 1 / self.size),
-            [Scaled.of(g, frame).terms for g in domain.inequalities],
-            [Scaled.of(h, frame).terms for h in domain.equalities],
+            [g.terms for g in self._constraints[: len(domain.inequalities)]],
+            [h.terms for h in self._constraints[len(domain.inequalities) :]],
             len(domain.variables),
         )
 
@@ -75,7 +79,32 @@ class Search:
                 if not any(np.abs(point.u - p.u).max(initial=0) < 1e-12 for p in reached):
                     reached.append(point)
         with np.errstate(all="ignore"):
-            return [self._candidate(p) for p in reached if np.isfinite(self.local.values(p.u)[0])]
+            found = [self._candidate(p) for p in reached if np.isfinite(self.local.values(p.u)[0])]
+            return [c for c in found if c.rational or self._is_near_domain(c.point)]
+
+    def _is_near_domain(self, point: Sequence[Fraction]) -> bool:
+        """Where a constraint is flat, rounding hides a large miss, so compute it exactly."""
+        slopes = np.abs(self.local.gradients(self.frame.local_point(point))[1:]).sum(axis=1)
+        for k in np.flatnonzero(slopes < 1e-3).tolist():
+            constraint = self._constraints[k]
+            value = exact_value(constraint.polynomial.terms, point) / constraint.size
+            miss = -value if k < len(self._domain.inequalities) else abs(value)
+            if miss > 10 * FEASIBLE_DISTANCE * slopes[k]:
+                return False
+        return True
+
+    def is_surely_feasible_nearby(self, point: Sequence[Fraction]) -> bool:
+        """Whether the equations cross cleanly here, well inside the inequalities."""
+        u, split = self.frame.local_point(point), 1 + len(self._domain.inequalities)
+        values, jacobian = self.local.values(u), self.local.gradients(u)[split:]
+        independent = (
+            np.linalg.matrix_rank(jacobian, tol=1e-4) == len(jacobian) if jacobian.size else False
+        )
+        return bool(
+            independent
+            and np.all(values[1:split] > 1e-9)
+            and np.all(np.abs(values[split:]) < 1e-13)
+        )
 
     def from_samples(
         self, mean: Array, covariance: Array, count: int, seed: int = 0
@@ -91,7 +120,7 @@ class Search:
         slope = float(np.abs(self.local.gradients(found.u)[0]).sum())
         rounding = float(self.local.polynomials.rounding(found.u[None])[0, 0])
         doubt = rounding + (1e-13 * slope + 1e-20 if found.converged else 1e-7 * slope + 1e-12)
-        height = self.local.values(found.u)[0]
+        height, saddle = self.local.values(found.u)[0], found.downhill is not None
         # Many minimizers are simple fractions, and at a flat one only exact values can tell.
         for slack in (1e-12,) if found.regular else (1e-2, 1e-4, 1e-7, 1e-12):
             simple = self._simplified(point, slack)
@@ -113,9 +142,10 @@ class Search:
                     found.regular,
                     True,
                     self.frame,
+                    saddle,
                 )
         return Candidate(
-            point, value, doubt * to_float(self.size), found.regular, False, self.frame
+            point, value, doubt * to_float(self.size), found.regular, False, self.frame, saddle
         )
 
     def _simplified(self, point: Sequence[Fraction], slack: float) -> tuple[Fraction, ...]:

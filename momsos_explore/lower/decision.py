@@ -109,7 +109,7 @@ class Decision(Displayed):
                 basis = "The identity was checked numerically, not exactly."
             return f"Yes: {subject} is {form}, so the polynomial is nonnegative {where}. {basis}"
         if self.witness is None:
-            cause = "it lies too near the border for either answer to be proved"
+            cause = "it lies too near the border of the squares, or the domain is too thin"
             if not self._solved:
                 cause = "the solver found no reliable answer"
             return f"Undecided: {cause}. Try moving a coefficient slightly."
@@ -121,10 +121,12 @@ class Decision(Displayed):
         else:
             verdict = f"{subject} is not {form}"
             remedy = "a higher order or a denominator" if self._constrained else "a denominator"
+        terms = "on every square" + " and every square times a constraint" * self._constrained
+        if np.isnan(self.witness._moments.values).any():
+            terms += " in the monomials that a certificate can use; it is undefined on the others"
         return (
-            f"No: {verdict}. The witness is a functional L that is negative on it, and nonnegative "
-            f"on every term a certificate could have. The polynomial may still be nonnegative: "
-            f"try {remedy}."
+            f"No: {verdict}. The witness is a functional L that is negative on it, and "
+            f"nonnegative {terms}. The polynomial may still be nonnegative: try {remedy}."
         )
 
     def _point_text(self, point: Any) -> str:

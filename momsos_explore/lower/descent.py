@@ -164,6 +164,11 @@ class LocalProblem:
             return None
         converged = previous < 1e-12
         firm = 1e-9 * np.abs(hessian).max(initial=0)
-        downhill = axes[:, 0] if len(curvatures) and curvatures[0] < -firm else None
-        regular = converged and bool(np.all(curvatures > max(firm, _FLAT)))
+        falls = len(curvatures) and curvatures[0] < -max(firm, 1e-13)
+        downhill = axes[:, 0] if falls else None
+        regular = (
+            converged
+            and bool(np.all(sizes[:rank] > _FLAT * 100))
+            and bool(np.all(curvatures > max(firm, _FLAT)))
+        )
         return LocalPoint(u, converged, regular, downhill)

@@ -89,9 +89,15 @@ class Evidence:
         ]
 
     def _ranking(self, attempt: Attempt) -> tuple[bool, bool, bool, float]:
+        """Errors are estimates, so another frame has to beat the first by a clear factor."""
         failed = attempt.status is Status.FAILED or self.is_refuted(attempt)
         claims_ray = attempt.status in (Status.UNBOUNDED, Status.INFEASIBLE)
-        return not attempt.solution.proved, failed, claims_ray, attempt.error
+        return (
+            not attempt.solution.proved,
+            failed,
+            claims_ray,
+            attempt.error * (1 if attempt is self.first else 3),
+        )
 
     def _attaining(self, attempt: Attempt, candidates: list[Candidate]) -> list[Candidate]:
         if not attempt.status.has_value or self.is_refuted(attempt):
@@ -100,6 +106,7 @@ class Evidence:
             return []
         slack = 2 * attempt.error + 1e-13 * to_float(attempt.size)
         close = [c for c in candidates if c.value - attempt.lower <= slack + min(c.doubt, slack)]
+        close = [c for c in close if not c.saddle or self.bounded]
         if not close:
             return []
         return [c for c in self.search(attempt).best_distinct(close) if not self._escapes(c)]
@@ -138,7 +145,7 @@ class Evidence:
             self.candidates += search.from_samples(mean, covariance, _SAMPLES * (1 + seed), seed)
             attaining = self._attaining(attempt, self.candidates)
             # Go on only while isolated minimizers keep turning up.
-            if len(attaining) == known or not all(c.regular for c in attaining):
+            if len(attaining) == known or len(mean) > 20 or not all(c.regular for c in attaining):
                 return
             known = len(attaining)
 
@@ -197,6 +204,9 @@ class Evidence:
         if last.error > 1e-6 * max(1, bound) and last.solution.error > 1e-11:
             frames.append(frame.within(centre, np.maximum(reach, 0.25)))
             frames.append(frame.within(0 * centre, np.maximum(reach + np.abs(centre), 0.25)))
+            if not self.bounded:
+                # Where the optimum is not attained the moments run away; a wider frame tames them.
+                frames.append(frame.within(0 * centre, np.full(len(centre), 2.0)))
         return frames
 
     def _other_frames(self, last: Attempt) -> list[Frame]:

@@ -168,7 +168,7 @@ def _graph_panel(
         layers.append(Curve(x[[0, -1]], [level[0]] * 2, level[1], drawn.ORANGE, dashed=True))
         keep.append(level[0])
     shown = values[inside] if inside.any() else values
-    heights = _height_range(shown, np.array(keep), 1 if window.bounded else 0.9, sense)
+    heights = _height_range(shown, np.array(keep, dtype=float), 1 if window.bounded else 0.9, sense)
     layers += _marked(window, marks, with_height=True)
     return Panel("", layers, window.axis(0), Axis("value", heights))
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import islice
 
+import numpy as np
+
 from ..algebra.domain import DomainLike
 from ..algebra.polynomial import PolynomialLike
 from ..errors import InputError, TooLargeError, brief, one_of
@@ -107,7 +109,7 @@ def hierarchy(
     problem, products = Problem.read(f, domain, sense), _wants_products(certificate)
     if orders is None:
         return Hierarchy(tuple(_climb(problem, options, products)))
-    if isinstance(orders, str) or not isinstance(orders, Iterable):
+    if isinstance(orders, str) or not np.iterable(orders):
         raise InputError(
             f"orders must be a list or range such as range(1, 5); got {brief(orders)}."
         )

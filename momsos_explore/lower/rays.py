@@ -15,7 +15,7 @@ from ..algebra.bounding import is_bounded
 from ..algebra.coefficients import simplest_near
 from ..algebra.domain import Domain, box_around
 from ..algebra.echelon import rational
-from ..algebra.evaluation import Array
+from ..algebra.evaluation import Array, exact_value
 from ..algebra.frame import Frame
 from ..algebra.printing import number_text
 from ..algebra.terms import Terms
@@ -67,8 +67,12 @@ def falling_ray(
             ]
         )
     )
-    rays = (Ray(a, d) for d in _directions(frame, free, hints) for a in origins)
-    for ray in islice(rays, max(4, min(400, _WORK // sum(map(len, polynomials))))):
+    degree = arithmetic.degree(objective)
+    top = {exponent: c for exponent, c in objective.items() if sum(exponent) == degree}
+    # Where the terms of top degree are positive, the objective grows from every start.
+    directions = (d for d in _directions(frame, free, hints) if exact_value(top, d) <= 0)
+    rays = (Ray(a, d) for d in directions for a in origins)
+    for ray in islice(rays, max(4, min(400, _WORK // max(1, sum(map(len, polynomials)))))):
         along = ray.restrict(objective)
         if (
             along.degree() > 0
@@ -89,14 +93,16 @@ def _directions(
             for signs in product((1, -1), repeat=size):
                 steps = dict(zip(chosen, signs, strict=True))
                 yield tuple(Fraction(steps.get(i, 0)) for i in range(count))
-    generic = np.random.default_rng(0).standard_normal((12, count))
-    for hint in [*hints, *generic]:
-        if np.isfinite(hint).all() and (length := np.abs(hint[list(free)]).max()) > 0:
-            step = [
-                r * Fraction(u / length) * (i in free)
-                for i, (r, u) in enumerate(zip(frame.radius, hint, strict=True))
-            ]
+    generic = np.random.default_rng(0).standard_normal((8, count))
+    guesses = [*product(hints, (200, 10**7)), *product(generic, (200,))]
+    for hint, fineness in guesses:
+        if np.isfinite(hint).all() and np.any(hint[list(free)]):
+            pairs = enumerate(zip(frame.radius, hint, strict=True))
+            step = [r * Fraction(u) * (i in free) for i, (r, u) in pairs]
             longest = max(map(abs, step))
-            for sign in (1, -1):
-                pairs = zip(step, frame.radius, strict=True)
-                yield tuple(sign * simplest_near(s / longest, r / longest / 200) for s, r in pairs)
+            slack = max(abs(Fraction(hint[i])) for i in free) / longest / fineness
+            simple = [
+                simplest_near(s / longest, r * slack)
+                for s, r in zip(step, frame.radius, strict=True)
+            ]
+            yield from (tuple(simple), tuple(-s for s in simple))

@@ -15,7 +15,7 @@ from ..algebra.display import read_only
 from ..algebra.evaluation import Array
 from ..algebra.polynomial import polynomial
 from ..algebra.terms import Terms
-from ..errors import blame
+from ..errors import blame, brief
 from ..measures.atoms import fit_weights
 from ..measures.moments import Moments
 from ..progress import task
@@ -38,7 +38,7 @@ from .result import Relaxation
 
 def prepare(problem: Problem, order: int, options: Options, products: bool) -> Attempt:
     """The relaxation, built and within the limits, but not yet solved."""
-    with task(f"order {order}"):
+    with task(f"order {brief(order)}"):
         check_smallest_size(problem.domain, problem.objective.degree)
         objective = problem.minimized
         frame = choose_frame(problem.domain, [objective]) if options.scale else None
@@ -62,10 +62,11 @@ class _Outcome:
 
     def result(self) -> Relaxation:
         problem, evidence, best = self._problem, self._evidence, self._best
-        if not evidence.minimizers and best.options.presolve:
+        if best.options.presolve and not evidence.bounded:
             frame = best.cone.frame
             starts = [evidence.lowest.point] if evidence.lowest else []
-            hints = [best.moments.mean_and_covariance()[0], *map(frame.local_point, starts)]
+            mean, covariance = best.moments.mean_and_covariance()
+            hints = [np.linalg.eigh(covariance)[1][:, -1], mean, *map(frame.local_point, starts)]
             if ray := falling_ray(best.objective, problem.domain, frame, starts, hints):
                 reason = reasons.unbounded_problem(problem, ray)
                 return self._without_value(Status.UNBOUNDED, reason, _final=True)

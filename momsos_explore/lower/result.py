@@ -161,7 +161,9 @@ class Relaxation(Displayed, MomentQueries):
         return relaxation_scene(self, view).render(backend)
 
     def _bound_text(self) -> str:
-        return rounded(self.bound, self.error, digits=max(7, self._digits_before_scale()))
+        # An attained bound is a value of the objective, known far better than the solver's.
+        doubt = min(self.error, 1e-14 * self._size) if self.exact else self.error
+        return rounded(self.bound, doubt, digits=max(7, self._digits_before_scale()))
 
     def _digits_before_scale(self) -> int:
         """A large offset must not use up the digits."""

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from fractions import Fraction
-from numbers import Integral
 
 import numpy as np
 
+from ..algebra.coefficients import to_fraction
 from ..algebra.domain import Domain, DomainLike, read_together
 from ..algebra.echelon import IRRATIONAL_NOISE, rational
 from ..algebra.evaluation import Array
-from ..algebra.polynomial import Polynomial, PolynomialLike
+from ..algebra.polynomial import Polynomial, PolynomialLike, constant, polynomial
 from ..errors import InputError, TooLargeError, blame
 from ..measures.moments import Moments
 from ..progress import task
@@ -72,9 +72,11 @@ def sos(
     [(1, x**2 - y, 1), (4, 1, 1)]
     """
     Options(solver)
-    degree = _searched_degree(denominator)
-    given = 1 if denominator is None or degree is not None else denominator
-    region, (f, factor) = read_together(domain, p=p, denominator=given)
+    region, (f, factor) = read_together(
+        domain, p=p, denominator=1 if denominator is None else denominator
+    )
+    if (degree := _searched_degree(factor)) is not None:
+        factor = polynomial(1, region.variables)
     constrained = bool(region.inequalities or region.equalities)
     total_degree = f.degree + (degree or factor.degree)
     least = least_order(region, total_degree)
@@ -107,23 +109,25 @@ def sos(
     return decision
 
 
-def _searched_degree(denominator: object) -> int | None:
-    if isinstance(denominator, bool) or not isinstance(denominator, Integral):
+def _searched_degree(denominator: Polynomial) -> int | None:
+    """A constant factor would change nothing, so a number other than 1 is a degree."""
+    if denominator.degree or denominator == 1:
         return None
+    number = to_fraction(constant(denominator))
     with blame("denominator"):
-        if int(denominator) < 0 or int(denominator) % 2:
+        if number < 0 or number % 2:
             raise InputError(
-                "A whole number as denominator is the degree of a sum of squares to search for, "
-                "so it must be 0, 2, 4, ..."
+                "A number as denominator is the degree of a sum of squares to search for, so it "
+                "must be 0, 2, 4, ..."
             )
-    return int(denominator)
+    return int(number)
 
 
 def _check_denominator(factor: Polynomial, domain: Domain, solver: str) -> None:
     with blame("denominator"):
-        if factor != 1 and (factor == 0 or not sos(factor, domain, solver=solver).is_sos):
+        if factor != 1 and not sos(factor, domain, solver=solver).is_sos:
             raise InputError(
-                "The denominator must be a sum of squares other than 0, or the product says "
+                "The denominator must be a sum of squares, or the product says "
                 "nothing about the sign of the polynomial. Try x^2 + y^2, or a degree such as 2."
             )
 

@@ -48,6 +48,15 @@ class Witness(Functional):
         return super()._repr_latex_() if self.point is None else None
 
 
+def _steps_inward(search: Search, u: Array) -> list[Array]:
+    """Ever closer points at which the inequalities that are active at `u` hold strictly."""
+    active = 1 + np.flatnonzero(np.abs(search.local.values(u)[1:]) < 1e-8)
+    if not len(active):
+        return []
+    inward = np.linalg.lstsq(search.local.gradients(u)[active], np.ones(len(active)))[0]
+    return [u + 10.0**-digits * inward for digits in range(3, 16, 2)]
+
+
 def negative_point(p: Polynomial, domain: Domain, frame: Frame, order: int) -> Witness | None:
     """A point of the domain at which `p` is negative, checked in exact arithmetic."""
     count = len(domain.variables)
@@ -80,9 +89,16 @@ def negative_point(p: Polynomial, domain: Domain, frame: Frame, order: int) -> W
     candidates.sort(key=lambda candidate: candidate.value)
     for candidate in candidates:
         # An equation may have no rational point; then the value must be negative beyond doubt.
-        firm = candidate.regular and candidate.value < -1e6 * candidate.doubt
+        firm = candidate.value < -1e6 * candidate.doubt and search.is_surely_feasible_nearby(
+            candidate.point
+        )
         if candidate.value < 0 and (found := checked(candidate.point, firm)):
             return found
+    for candidate in candidates[:1]:
+        # A minimizer on the boundary is rounded to either side of it.
+        for u in _steps_inward(search, frame.local_point(candidate.point)):
+            if found := checked(frame.exact_user_point(u)):
+                return found
     ray = falling_ray(p.terms, domain, frame, [c.point for c in candidates], [])
     for power in range(0, 100, 2) if ray else ():
         assert ray is not None

@@ -12,102 +12,58 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
 from ..algebra import terms as arithmetic
-from ..algebra.coefficients import log_size, to_float, to_fraction
-from ..algebra.echelon import CONSTANT, IRRATIONAL_NOISE, Echelon, Form, fraction, rational
+from ..algebra.coefficients import log_size, to_float
+from ..algebra.echelon import CONSTANT, Echelon, Form, fraction, rational
 from ..algebra.evaluation import Array
-from ..algebra.frame import largest_coefficient
-from ..algebra.polynomial import constant, polynomial, terms_in
+from ..algebra.frame import Frame, largest_coefficient
+from ..algebra.polynomial import polynomial, terms_in
 from ..lower.certificate import Certificate
 from ..lower.proving import Claim
 from ..lower.rational import RationalCertificate, assemble
 from ..measures.functional import Functional
 from ..measures.moments import Moments
-from ..progress import task
 from ..sdp.cone import Cone
 from ..sdp.faces import exact_squares
 from ..sdp.options import Options
 from ..sdp.program import MatrixProgram
-from ..sdp.rounding import Square
-from ..sdp.scaling import choose_frame
 from ..sdp.separation import separating_functional
 from ..sdp.sequence import MomentSequence
-from ..sdp.size import check_smallest_size, check_total_size
+from ..sdp.size import check_total_size
 from ..sdp.solve import solve
 from ..sdp.status import Status
-from ..sdp.threads import one_blas_thread
 from .expression import KNOWN, Expression
+from .relations import Relations
 from .solution import Constraint, Outcome, evaluated
 
 _EXACT_ROWS = 40
 
 
-def solve_program(
-    goal: Expression,
-    constraints: Sequence[Constraint],
-    equations: Sequence[Expression],
-    options: Options,
-) -> Outcome:
-    relations = _solved(equations)
-    if relations is None:
-        return Outcome(Status.INFEASIBLE)
-    with task("the program"), one_blas_thread():
-        dual = _Dual(constraints, relations, options)
-        costs = {k: to_fraction(constant(p)) for k, p in _free(goal, relations)._parts.items()}
-        costs.pop(KNOWN, None)
-        outcome = dual.optimum(costs) if costs else dual.feasible_point()
-        if outcome.status is Status.UNBOUNDED:
-            # An impossible moment side leaves open whether any point is feasible at all.
-            status = dual.feasible_point().status
-            return outcome if status.has_value else Outcome(status)
-        return outcome
-
-
-def _solved(equations: Sequence[Expression]) -> Echelon | None:
-    """The linear equations between the unknowns, solved; None if they contradict each other."""
-    parts = [p for equation in equations for p in equation._parts.values()]
-    exact = all(arithmetic.is_rational(p.terms) for p in parts)
-    relations = Echelon(noise=0 if exact else IRRATIONAL_NOISE)
-    for equation in equations:
-        rows = defaultdict(list)
-        for key, p in equation._parts.items():
-            for exponent, c in terms_in(p, equation.variables).items():
-                rows[exponent].append((CONSTANT if key == KNOWN else key, rational(c)))
-        if any(relations.add(row) for row in rows.values()):
-            return None
-    return relations
-
-
-def _free(expression: Expression, relations: Echelon) -> Expression:
-    """`expression` in the unknowns that the equations leave free."""
-    parts = {k: p for k, p in expression._parts.items() if k not in relations.rules}
-    for pivot in expression._parts.keys() & relations.rules.keys():
-        for key, c in relations.rules[pivot].items():
-            parts[key] = parts.get(key, polynomial(0)) + expression._parts[pivot] * fraction(c)
-    return Expression(parts, expression._names)
-
-
 class _Part:
-    """One constraint: its local polynomials, divided by `size`, and its moment sequence."""
+    """One constraint in one frame: its local polynomials over `size`, and its moment sequence."""
 
-    def __init__(self, constraint: Constraint, free: Expression) -> None:
+    def __init__(self, constraint: Constraint, free: Expression, frame: Frame) -> None:
         self.constraint = constraint
         domain = constraint.domain
-        check_smallest_size(domain, free.degree)
-        terms = {key: terms_in(p, domain.variables) for key, p in free._parts.items()}
-        frame = choose_frame(domain, [terms[KNOWN]] if KNOWN in terms else [])
         self.cone = Cone(domain, constraint.order, frame)
-        self.local = {key: frame.to_local(part) for key, part in terms.items()}
+        self.local = {
+            k: frame.to_local(terms_in(p, domain.variables)) for k, p in free._parts.items()
+        }
         self.size = Fraction(1)
 
-    def build(self, units: Mapping[int, Fraction], options: Options, first_column: int) -> None:
-        sizes = [largest_coefficient(p) / units[k] for k, p in self.local.items() if k != KNOWN]
-        self.size = max(sizes, default=largest_coefficient(self.local.get(KNOWN, {})))
+    def build(
+        self, magnitudes: Mapping[int, Fraction], options: Options, first_column: int
+    ) -> None:
+        sizes = [largest_coefficient(p) * magnitudes.get(k, 0) for k, p in self.local.items()]
+        self.size = max(sizes, default=Fraction(0)) or largest_coefficient(
+            self.local.get(KNOWN, {})
+        )
         self.local = {key: arithmetic.scaled(p, 1 / self.size) for key, p in self.local.items()}
         self.sequence = MomentSequence(self.cone, list(self.local.values()), options, first_column)
 
@@ -117,30 +73,42 @@ class _Part:
         return Claim(f, Fraction(0), "min", polynomial(1, variables), self.cone, solver)
 
 
-class _Dual:
+class Dual:
+    """The moment side in given frames. `guess` is an earlier solution, which sets the units."""
+
     def __init__(
-        self, constraints: Sequence[Constraint], relations: Echelon, options: Options
+        self,
+        constraints: Sequence[Constraint],
+        frames: Sequence[Frame],
+        relations: Relations,
+        options: Options,
+        guess: Mapping[int, Fraction] | None = None,
     ) -> None:
         self._relations, self._options = relations, options
-        self._parts = [_Part(c, _free(c._expression, relations)) for c in constraints]
-        # How much each unknown moves its constraints, so that none dominates by its units.
-        self._units: dict[int, Fraction] = {}
+        pairs = zip(constraints, frames, strict=True)
+        self._parts = [_Part(c, relations.free(c._expression), frame) for c, frame in pairs]
+        # With no guess, an unknown is taken to move its constraints by about 1.
+        magnitudes: dict[int, Fraction] = {}
         for part in self._parts:
-            for key, terms in part.local.items():
-                self._units[key] = max(
-                    self._units.get(key, Fraction(0)), largest_coefficient(terms)
-                )
+            for key in part.local.keys() - {KNOWN}:
+                unit = 1 / largest_coefficient(part.local[key])
+                magnitudes[key] = min(magnitudes.get(key, unit), unit)
+        if guess is not None:
+            magnitudes = {
+                key: abs(guess.get(key, Fraction(0))) or unit for key, unit in magnitudes.items()
+            }
+            magnitudes[KNOWN] = Fraction(1)
         self._forms: defaultdict[int, Form] = defaultdict(dict)
         first_column = 0
         for count, part in enumerate(self._parts, start=1):
-            part.build(self._units, options, first_column)
+            part.build(magnitudes, options, first_column)
             check_total_size([built.sequence.size for built in self._parts[:count]])
             first_column += part.sequence.column_count
             for key, terms in part.local.items():
                 self._forms[key] |= part.sequence.form(terms)
         self._objective = self._forms.pop(KNOWN, {})
         self._blocks = tuple(block for part in self._parts for block in part.sequence.blocks)
-        self._noise = max((part.sequence.noise for part in self._parts), default=0)
+        self._noise = max([relations.noise, *(part.sequence.noise for part in self._parts)])
         self._tagged = Echelon(noise=self._noise)
         for key, form in self._forms.items():
             self._tagged.add([*form.items(), (-1 - key, rational(1))])
@@ -159,31 +127,34 @@ class _Dual:
         remainder = self._tagged.reduce([*self._objective.items(), *((k, -c) for k, c in pairing)])
         return {-1 - tag: fraction(c) for tag, c in remainder.items() if tag < 0}
 
-    def _with_dependent(self, free: Mapping[int, Fraction]) -> dict[int, Fraction]:
-        solution = self._relations.solution({key: rational(value) for key, value in free.items()})
-        return {key: fraction(value) for key, value in solution.items()}
-
     def _spans(self) -> list[range]:
         ends = [0, *accumulate(len(part.sequence.blocks) for part in self._parts)]
         return [range(start, stop) for start, stop in pairwise(ends)]
 
-    def feasible_point(self) -> Outcome:
+    @cached_property
+    def _feasibility(self) -> tuple[MatrixProgram, Any]:
+        """The homogeneous program with no costs, and the number its objective was divided by."""
         eliminated = self._eliminated({})
         assert eliminated is not None
         program = eliminated[0]
         size = max(map(abs, program.objective.values()), default=rational(1))
-        unit = replace(program, objective={k: c / size for k, c in program.objective.items()})
-        if not (self._noise or self._relations._noise):
-            small = max(map(len, program.blocks), default=0) <= _EXACT_ROWS
-            squares = exact_squares(unit, self._options.solver) if small else None
-            if squares is not None:
-                return self._exact([s._replace(weight=s.weight * size) for s in squares])
-        outcome = self.optimum({})
-        if outcome.status.has_value and separating_functional(unit, self._options.solver):
-            return Outcome(Status.INFEASIBLE)
-        return outcome
+        return replace(program, objective={k: c / size for k, c in program.objective.items()}), size
 
-    def _exact(self, squares: Sequence[Square]) -> Outcome:
+    @property
+    def allows_exact(self) -> bool:
+        return not self._noise and max(map(len, self._blocks), default=0) <= _EXACT_ROWS
+
+    def is_refuted(self) -> bool:
+        """Whether a functional, checked exactly, shows that no unknowns meet the constraints."""
+        return separating_functional(self._feasibility[0], self._options.solver) is not None
+
+    def exact_point(self) -> Outcome | None:
+        """Unknowns that meet the constraints, with exact certificates."""
+        program, size = self._feasibility
+        found = exact_squares(program, self._options.solver) if self.allows_exact else None
+        if found is None:
+            return None
+        squares = [square._replace(weight=square.weight * size) for square in found]
         pairing = (
             (column, s.weight * a * b * c)
             for s in squares
@@ -192,7 +163,7 @@ class _Dual:
             if a and b
             for column, c in self._blocks[s.block].form(i, j).items()
         )
-        values = self._with_dependent(self._unknowns(pairing))
+        values = self._relations.completed(self._unknowns(pairing))
         certificates = []
         for part, span in zip(self._parts, self._spans(), strict=True):
             claim = part.claim(values, self._options.solver)
@@ -203,12 +174,13 @@ class _Dual:
                 claim.f, part.cone.domain, "min", Fraction(0), claim.denominator, *terms
             )
             if not proof.verify():
-                return self.optimum({})
+                return None
             certificates.append(Certificate.of_proof(claim, proof))
         functionals = [self._functional(part, {}, 0) for part in self._parts]
         return Outcome(Status.OPTIMAL, values, 0.0, certificates, functionals)
 
     def optimum(self, costs: Mapping[int, Fraction]) -> Outcome:
+        """As the solver sees it; `unbounded` and `infeasible` are still to be confirmed."""
         if (eliminated := self._eliminated(costs)) is None:
             return Outcome(Status.UNBOUNDED)
         # Scale both sides to size 1: the moments by `mass`, and the Gram matrices by `height`.
@@ -220,7 +192,9 @@ class _Dual:
             form | ({CONSTANT: -rational(costs[key]) / mass} if key in costs else {})
             for key, form in self._forms.items()
         )
-        objective = {column: c / height for column, c in self._objective.items()}
+        # The constant part can dwarf the rest, so it stays out of floating point.
+        objective = {k: c / height for k, c in eliminated[0].objective.items() if k >= 0}
+        offset = fraction(eliminated[0].objective.get(CONSTANT, rational(0)))
         program = MatrixProgram(objective, self._blocks, equations, self._noise)
         solution = solve(program, self._options, accuracy=1e-11)
         if not solution.status.has_value:
@@ -232,33 +206,31 @@ class _Dual:
             for block, gram in zip(self._blocks, solution.grams, strict=True)
             for column, value in block.pairing(gram)
         )
-        free = self._shortened(self._unknowns(pairing))
-        values = self._with_dependent(free)
+        free = self._unknowns(pairing)
+        free = self._shortened(free, fraction(height)) if slopes else free
+        values = self._relations.completed(free)
         reached = sum(cost * free.get(key, 0) for key, cost in costs.items())
         scale = fraction(mass * height)
         error = to_float(
-            abs(reached + scale * Fraction(solution.dual)) + scale * Fraction(solution.error)
+            abs(reached + offset + scale * Fraction(solution.dual))
+            + scale * Fraction(solution.error)
         )
         certificates = [
             self._certificate(part, values, [solution.grams[k] for k in span], fraction(height))
             for part, span in zip(self._parts, self._spans(), strict=True)
         ]
         functionals = [
-            self._functional(part, solution.determined, float(mass)) for part in self._parts
+            self._functional(part, solution.determined, to_float(fraction(mass)))
+            for part in self._parts
         ]
         return Outcome(solution.status, values, error if costs else 0.0, certificates, functionals)
 
-    def _shortened(self, free: Mapping[int, Fraction]) -> dict[int, Fraction]:
-        """Decimals that move no constraint by more than 1e-12 of its size."""
+    def _shortened(self, free: Mapping[int, Fraction], height: Fraction) -> dict[int, Fraction]:
+        """Decimals that move no Gram matrix by more than about 1e-13 of their `height`."""
         steps: dict[int, Fraction] = {}
         for part in self._parts:
-            weights = {**free, KNOWN: Fraction(1)}
-            total = arithmetic.total(
-                arithmetic.scaled(p, weights.get(k, 0)) for k, p in part.local.items()
-            )
-            size = max(largest_coefficient(p) if p else 0 for p in (total, part.local.get(KNOWN)))
-            for key in part.local.keys() & free.keys() if size else ():
-                step = size / largest_coefficient(part.local[key]) / 10**12
+            for key in part.local.keys() & free.keys():
+                step = height / largest_coefficient(part.local[key]) / 10**13
                 steps[key] = min(step, steps.get(key, step))
         shortened = dict(free)
         for key, step in steps.items():

@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import count
 from typing import Any
+
+import numpy as np
 
 from ..algebra.domain import DomainLike, read_together
 from ..algebra.monomials import monomials
@@ -16,9 +19,9 @@ from ..lower.problem import read_order
 from ..sdp.cone import least_order
 from ..sdp.options import Options
 from ..settings import limits
-from .dual import solve_program
 from .expression import Expression
 from .solution import Constraint, ProgramSolution
+from .solving import solve_program
 
 
 class Program:
@@ -39,12 +42,13 @@ class Program:
     def __init__(self) -> None:
         self._names: list[str] = []
         self._declared: list[tuple[str, Expression]] = []
+        self._given_names: set[str] = set()
         self._constraints: list[Constraint] = []
         self._equations: list[Expression] = []
 
     def scalar(self, name: str | None = None) -> Expression:
         """An unknown number. `name` is for display."""
-        return self._declare(name or f"t{len(self._declared) + 1}", [polynomial(1)], indexed=False)
+        return self._declare(name, [polynomial(1)], indexed=False)
 
     def polynomial(
         self,
@@ -57,7 +61,11 @@ class Program:
     ) -> Expression:
         """An unknown polynomial: with all terms from `min_degree` to `degree`, or in `basis`."""
         names = read_names(variables)
-        if (degree is None) == (basis is None) or isinstance(basis, str):
+        if (
+            (degree is None) == (basis is None)
+            or isinstance(basis, str)
+            or not (basis is None or np.iterable(basis))
+        ):
             raise InputError('Give either a degree, or a list such as basis=["x^2", "x y"].')
         if basis is None:
             top = whole_number(degree, "degree", whole_number(min_degree, "min_degree"))
@@ -68,7 +76,7 @@ class Program:
             exponents = map(tuple, monomials(len(names), top).tolist())
             basis = [Polynomial({e: Fraction(1)}, names) for e in exponents if sum(e) >= min_degree]
         elements = [polynomial(element, names) for element in basis]
-        return self._declare(name or f"p{len(self._declared) + 1}", elements, indexed=True)
+        return self._declare(name, elements, indexed=True)
 
     def nonnegative(
         self, expression: Any, domain: DomainLike = None, order: int | None = None
@@ -80,6 +88,7 @@ class Program:
         """
         own = self._own(expression)
         region, _ = read_together(domain, expression=Polynomial({}, own.variables))
+        self._refuse_unknowns_names(region.variables)
         least = least_order(region, own.degree)
         order = least if order is None else read_order(order, least)
         self._constraints.append(constraint := Constraint(own, region, order))
@@ -101,25 +110,34 @@ class Program:
         """Find any unknowns that meet the constraints; exactly, if rounding allows."""
         return self._solve(0, 1, solver)
 
-    def _declare(self, name: str, basis: list[Polynomial], indexed: bool) -> Expression:
-        name, first = canonical_name(str(name)), len(self._names)
+    def _declare(self, name: str | None, basis: list[Polynomial], indexed: bool) -> Expression:
+        given, first = name is not None, len(self._names)
+        name = canonical_name(str(name)) if given else self._fresh_name("p" if indexed else "t")
+        if name in dict(self._declared):
+            raise InputError(f"This program already has an unknown {name}. Choose another name.")
+        self._given_names |= {name} if given else set()
         self._names += [f"{name}[{k}]" if indexed else name for k in range(len(basis))]
         self._declared.append(
             (name, unknown := Expression(dict(enumerate(basis, first)), self._names))
         )
         return unknown
 
+    def _fresh_name(self, stem: str) -> str:
+        return next(name for k in count(1) if (name := f"{stem}{k}") not in dict(self._declared))
+
     def _own(self, value: Any) -> Expression:
         known = tuple(name for _, unknown in self._declared for name in unknown.variables)
         expression = Expression({}, self._names) + Expression.of(value, known)
-        # Text cannot refer to an unknown, and reading its name as a variable would mislead.
-        clashes = {name for name, _ in self._declared} & set(expression.variables) - set(known)
-        if clashes:
+        self._refuse_unknowns_names(expression.variables)
+        return expression
+
+    def _refuse_unknowns_names(self, variables: Iterable[str]) -> None:
+        """Text cannot refer to an unknown, and reading its name as a variable would mislead."""
+        if clashes := self._given_names & set(variables):
             raise InputError(
                 f"{min(clashes)} names an unknown, and here it would be read as a variable. "
-                'Use the Python object, as in t * "x^2", or rename one of the two.'
+                'Use the Python object, as in t * "x^2", or rename one. A domain holds no unknown.'
             )
-        return expression
 
     def _solve(self, objective: Any, sign: int, solver: str) -> ProgramSolution:
         goal = self._own(objective)

@@ -30,8 +30,7 @@ _MEANINGS = {
     ),
     Status.UNBOUNDED: "The objective improves without end. Add a constraint that normalises it.",
     Status.FAILED: (
-        "The solver's answer does not pass the residual check. Try other degrees or orders, or "
-        "bound the domains."
+        "No answer could be confirmed. Try other degrees or orders, or bound the domains."
     ),
 }
 
@@ -56,6 +55,7 @@ class Outcome:
     error: float = 0.0
     certificates: Sequence[Certificate] = ()
     functionals: Sequence[Functional] = ()
+    reason: str = ""
 
 
 def evaluated(expression: Expression, values: Mapping[int, Fraction]) -> Polynomial:
@@ -111,7 +111,7 @@ class ProgramSolution(Displayed):
         certificates = self._outcome.certificates
         if certificates and all(c._proof is not None for c in certificates):
             return "Each constraint has an exact certificate."
-        return _MEANINGS[self.status]
+        return self._outcome.reason or _MEANINGS[self.status]
 
     def _require_values(self) -> None:
         if not self.status.has_value:

@@ -43,7 +43,7 @@ def check_solver(name: object) -> None:
         for solver in picos.available_solvers()
         if picos.solvers.get_solver(solver).supports(problem.footprint)
     ]
-    if name not in usable:
+    if not isinstance(name, str) or name not in usable:
         raise InputError(
             f"{brief(name)} is not an installed solver for semidefinite programs. "
             f"Use one of: {', '.join(usable)}."

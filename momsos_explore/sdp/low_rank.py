@@ -20,13 +20,14 @@ from .rounding import GramSystem
 _MOST_SQUARES = 8
 _MOST_ENTRIES = 400
 _STEPS = 80
+_PATIENCE = 10
 _RESTARTS = 4
 
 
 def _jacobian(system: GramSystem, factors: Sequence[Array]) -> Array:
     parts = [
-        2 * (matrix.T.reshape((-1, len(f))) @ f).reshape(len(system.columns), -1)
-        for matrix, f in zip(system.block_maps, factors, strict=True)
+        2 * (matrix @ f).reshape(len(system.columns), -1)
+        for matrix, f in zip(system.stacked_maps, factors, strict=True)
     ]
     return np.hstack(parts)
 
@@ -43,9 +44,14 @@ def _fit(system: GramSystem, factors: list[Array]) -> list[Array] | None:
         return system.target - system.matrix @ system.pack([f @ f.T for f in trial])
 
     residual, damping = miss(factors), 1e-2
-    for _ in range(_STEPS):
+    checkpoint = np.inf
+    for step in range(_STEPS):
         if (size := np.linalg.norm(residual)) < 1e-15 or damping > 1e6:
             break
+        if step % _PATIENCE == 0:
+            if size > checkpoint / 2:
+                break
+            checkpoint = float(size)
         jacobian = _jacobian(system, factors)
         normal = jacobian.T @ jacobian
         normal += max(damping * size, 1e-14 * normal.trace()) * np.eye(len(normal))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..errors import InputError, blame, brief
 
 
@@ -17,9 +19,9 @@ class Options:
 
     def __post_init__(self) -> None:
         for name in ("scale", "symmetry", "eliminate", "presolve"):
-            if (value := getattr(self, name)) not in (True, False):
+            if not isinstance(value := getattr(self, name), bool | np.bool_):
                 raise InputError(f"{name} must be True or False; got {brief(value)}.")
-        if self.solver != "cvxopt":
+        if not isinstance(self.solver, str) or self.solver != "cvxopt":
             from .backend import check_solver
 
             with blame("solver"):

@@ -41,14 +41,15 @@ class GramSystem:
         self.columns = sorted(program.columns() | program.objective.keys())
         numeric = NumericProgram.of(program, self.columns)
         self.target = numeric.cost
-        self.block_maps = [block.matrix for block in numeric.blocks]
+        # For each block, the matrices of the unknowns one above the other.
+        self.stacked_maps = [b.matrix.T.reshape((-1, b.side)).tocsr() for b in numeric.blocks]
         self.places = [
             (number, i, j)
             for number, block in enumerate(program.blocks)
             for i, j in zip(*(side.tolist() for side in np.triu_indices(len(block))), strict=True)
         ]
         parts = []
-        for block, matrix in zip(program.blocks, self.block_maps, strict=True):
+        for block, matrix in zip(program.blocks, (b.matrix for b in numeric.blocks), strict=True):
             i, j = np.triu_indices(len(block))
             parts.append(
                 sparse.diags_array(np.where(i == j, 1.0, 2.0)) @ matrix[i * len(block) + j]

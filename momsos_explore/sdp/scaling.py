@@ -71,7 +71,7 @@ def choose_frame(domain: Domain, objectives: Sequence[Terms]) -> Frame:
         return sum(len(frame.to_local(p)) for p in (*objectives, *constraints))
 
     # A shift that fills in terms hides zeros from the presolve, so it has to pay for itself.
-    moved = fitted(Frame(tuple(inside), plain.radius))
+    moved = fitted(Frame(tuple(inside), start.radius))
     far = any(abs(c) > 2 * r for c, r in zip(inside, moved.radius, strict=True))
     exact = Frame(tuple(inside), moved.radius)
     if term_count(exact) < term_count(plain):

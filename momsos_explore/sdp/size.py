@@ -24,11 +24,13 @@ _PER_MATRIX_ENTRY = 300
 _PER_NONZERO = 200
 _PER_BLOCK = 30_000
 _MEGABYTE = 2**20
+# Exponents are stored in 16 bits.
+_HIGHEST_DEGREE = 10_000
 
 
 def _table_mb(count: int, order: int) -> float:
     """The part that no reduction shrinks: the monomials and the full moment matrix."""
-    if 2 * order > limits.degree:
+    if 2 * order > min(limits.degree, _HIGHEST_DEGREE):
         return math.inf
     table = math.comb(count + 2 * order, count) * (_PER_MONOMIAL + 24 * count)
     return min(table + 40 * math.comb(count + order, count) ** 2, 10**30) / _MEGABYTE
@@ -108,7 +110,10 @@ def check_size(cone: Cone, flips: Array, degree: int, eliminate: bool) -> Size:
 
     if (size := estimate(cone, cone.order, flips, eliminate)).megabytes <= limits.memory_mb:
         return size
-    orders = range(least_order(cone.domain, degree), min(cone.order, int(limits.degree) // 2 + 1))
+    orders = range(
+        least_order(cone.domain, degree),
+        min(cone.order, int(min(limits.degree, _HIGHEST_DEGREE)) // 2 + 1),
+    )
     fitting = bisect_left(orders, True, key=too_large)
     raise _refusal(cone.order, size.megabytes, orders[fitting - 1] if fitting else None)
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..algebra.echelon import CONSTANT, Echelon
+from ..algebra.coefficients import to_float
+from ..algebra.echelon import CONSTANT, Echelon, fraction, rational
 from ..algebra.evaluation import Array
 from .options import Options
 from .presolve import find_dependence, nonzero_rows, prune_forced_zeros
@@ -97,7 +98,7 @@ def solve(program: MatrixProgram, options: Options, accuracy: float = DEFAULT_AC
         grams = [np.zeros(block.entries.shape) for block in program.blocks]
         for number, gram in zip(filled, verdict.grams, strict=True):
             grams[number][np.ix_(rows[number], rows[number])] = gram
-    offset = float(reduced.objective.get(CONSTANT, 0))
+    offset = to_float(fraction(reduced.objective.get(CONSTANT, rational(0))))
     return Solution(
         verdict.status,
         primal=verdict.primal + offset,

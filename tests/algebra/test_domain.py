@@ -19,6 +19,7 @@ x, y = sympy.symbols("x y")
         (mx.ball("x y", (1, 0), "sqrt(2)"), np.hypot(X - 1, Y) <= 2**0.5),
         (mx.ellipsoid("x y", radii=(2, 1)), X**2 / 4 + Y**2 <= 1),
         (mx.ellipsoid("x y", matrix=[[1, 0.5], [0.5, 1]]), X**2 + X * Y + Y**2 <= 1),
+        (mx.ellipsoid("x y", sympy.Matrix([1, 0]), matrix=sympy.eye(2)), np.hypot(X - 1, Y) <= 1),
         (mx.simplex("x y"), (X >= 0) & (Y >= 0) & (X + Y <= 1)),
         (mx.polygon([(2, 0), (0, -2), (-2, 0), (0, 2)]), abs(X) + abs(Y) <= 2),
         (mx.ball("x y", radius=2) & "x y >= 1", (np.hypot(X, Y) <= 2) & (X * Y >= 1)),
@@ -35,6 +36,7 @@ def test_equations_hold_to_rounding_and_no_further():
     on_circle = POINTS / np.linalg.norm(POINTS, axis=1, keepdims=True)
     assert mx.sphere("x y").contains(on_circle).all()
     assert not mx.sphere("x y").contains(1.000001 * on_circle).any()
+    assert not mx.sphere("x y").contains([1e200, 0])
     assert mx.hypercube("x y").contains([[0, 1], [1, 0.5], [np.nan, 0]]).tolist() == [1, 0, 0]
 
 
@@ -78,6 +80,9 @@ def test_bounding_box(constraints, expected):
         (lambda: mx.ball("x y", radius=0), "positive"),
         (lambda: mx.ball("x y", center=(1, 2, 3)), "2 entries"),
         (lambda: mx.ellipsoid("x y", matrix=[[1, 2], [2, 1]]), "positive definite"),
+        (lambda: mx.ellipsoid("x y", matrix=[[1, 3], [3, 9]]), "positive definite"),
+        (lambda: mx.hypercube("x", values=range(10**9)), "more than 200"),
+        (lambda: mx.box(x=np.array(1)), "list or tuple"),
         (lambda: mx.polygon([(0, 0), (1, 1), (2, 2)]), "one line"),
         (lambda: mx.polygon([(0, 0), (2, 0), (0.5, 0.5), (0, 2)]), "convex"),
         (lambda: mx.hypercube("x", values=()), "empty"),

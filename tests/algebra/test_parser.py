@@ -39,6 +39,7 @@ FUZZ = settings(
         (r"$\frac{1}{2} x_{1}^{10} \cdot \left(\alpha + 1\right)$", x1**10 * (alpha + 1) / 2),
         ("2.*x.^2 + Sqrt[4]", 2 * x**2 + 2),
         ("f(x, y) = x +\n y", x + y),
+        ("(x[1] - 1)^2 + x[2]", (x1 - 1) ** 2 + x2),
         ("a + b + ab", sympy.sympify("a + b + a*b")),
     ],
 )
@@ -59,6 +60,7 @@ def test_letters_known_from_the_domain_split_a_name():
     ("text", "position", "advice"),
     [
         ("1 + sin(x)", 4, "approximates"),
+        ("2 sinx", 2, "no polynomial"),
         ("foo(x)", 0, "foo*("),
         ("y + 1/x", 5, "t*x = 1"),
         ("x^-1", 0, "negative power"),
@@ -115,7 +117,7 @@ def test_marker_sits_under_the_fault():
     ids=lambda text: text[:20],
 )
 def test_oversized_input_is_refused(text):
-    with pytest.raises(mx.TooLargeError, match="mx.limits"):
+    with pytest.raises(mx.TooLargeError, match=r"mx\.limits"):
         mx.polynomial(text)
 
 
@@ -141,6 +143,8 @@ def test_reads_constraints(text, inequalities, equalities):
     [
         ("x + 1", ">= 0"),
         ("x <= ", "empty"),
+        ("x >= 1 or y >= 1", "union"),
+        ("0 <= x, y <= 1", "one range for two"),
         ("x != 0", "closed"),
         ("0 <= x >= 1", "comma"),
         ("x <= 0,5", "decimals"),

@@ -28,6 +28,7 @@ RESULTS = {
     "undetermined moments": lambda: mx.minimize("x", "x >= 0, x^2 >= 1", 3),
     "yes": lambda: mx.sos("x^2 + y^2"),
     "no": lambda: mx.sos(mx.examples.motzkin.f),
+    "far away": lambda: mx.sos("(x - 1e6)^4"),
     "negative": lambda: mx.sos("x y z"),
     "certificate": lambda: mx.minimize("x^2 - x").certificate,
     "proof": lambda: mx.minimize("x^2 - x").certificate.rationalize(),

@@ -126,3 +126,15 @@ def test_the_slider_crosses_both_borders_of_motzkins_family():
     assert settled(explorer, c=3, denominator="x^2 + y^2").result.is_sos
     assert settled(explorer, denominator=2).result.is_sos
     assert "Rename" in settled(explorer, domain="x <= c").error
+
+
+def test_a_result_never_overwrites_input_that_is_on_its_way(explorer):
+    """A widget takes its new value before its observer can get the worker's lock."""
+    with explorer._worker.lock:
+        explorer._assigning = True
+        explorer._controls["order"].widget.value = 5
+        explorer._controls["f"].widget.value = "x^4 - 2x^2 + x"
+        explorer._assigning = False
+        explorer._finish(explorer._shown)
+    assert explorer._controls["order"].value == 5
+    assert explorer._controls["f"].value == "x^4 - 2x^2 + x"

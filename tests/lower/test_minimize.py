@@ -75,6 +75,7 @@ def test_display(three):
     assert (
         r"\max \le 4.522542" in mx.maximize(*_fields(mx.examples.maxcut_5_cycle), 1)._repr_latex_()
     )
+    assert "min = -0.7" in repr(mx.minimize("x^2 (x - 1000)^2 - x/1000 + 0.3"))
     assert "1000000.25" in repr(mx.minimize("x^2 - x + 1000000.5"))
 
 
@@ -154,7 +155,16 @@ def test_empty_domains_come_with_a_proof(domain):
     assert proof.verify() and proof.polynomial == -1
 
 
-@pytest.mark.parametrize("f", ["(x - y)^2 + x", "(x^2 + y^2)(1 - 1e-9 x)", "x^3"])
+@pytest.mark.parametrize(
+    "f",
+    [
+        "(x - y)^2 + x",
+        "(x^2 + y^2)(1 - 1e-9 x)",
+        "x^3",
+        "x^2 + y^2 - 2.0000001 x y",
+        "x^2 + 2y^2 - 2.8284272 x y",
+    ],
+)
 def test_unbounded_problems_name_a_ray(f):
     result = mx.minimize(f)
     assert result.bound == -math.inf and "There is no minimum" in result.reason
@@ -206,6 +216,10 @@ def test_climbing_stops_at_the_stated_size(monkeypatch):
         (lambda: mx.minimize("x^2", solver="none"), "solver", "cvxopt"),
         (lambda: mx.minimize("x^2", certificate="other"), "certificate", "schmudgen"),
         (lambda: mx.hierarchy("x^2", None, 3), None, "range"),
+        (lambda: mx.hierarchy("x^2", None, np.array(3)), None, "range"),
+        (lambda: mx.minimize("x^2", scale=np.ones(2)), None, "True or False"),
+        (lambda: mx.minimize("x^2", order=10**5000), "order", "largest order"),
+        (lambda: mx.watch(3).__enter__(), None, "function"),
         (lambda: mx.hierarchy("x^2", None, []), None, "empty"),
         (lambda: mx.minimize("x^2").moment("x^3"), None, "order 2"),
         (lambda: mx.minimize("x^2").moment("z"), None, "z is not among"),
@@ -217,3 +231,10 @@ def test_bad_arguments(call, argument, advice):
     with pytest.raises(mx.InputError, match=advice) as caught:
         call()
     assert caught.value.argument == argument
+
+
+@pytest.mark.parametrize("domain", ["(1 - x^2)^3 >= 0", "(x^2 - 2)^2 + 1e-14 = 0"])
+def test_a_flat_constraint_lets_no_outside_point_in(domain):
+    result = mx.minimize("1 - x^2", domain, 3)
+    assert result.best_point is None or result.domain.contains(result.best_point[None])[0]
+    assert not result.best_value < 0

@@ -109,7 +109,7 @@ def test_irrational_coefficients_get_a_numerical_yes():
         assert answer.is_sos and not answer.proved and answer.certificate.residual < 1e-10
 
 
-@pytest.mark.parametrize("denominator", ["x", "-1", "0", 3, -2])
+@pytest.mark.parametrize("denominator", ["x", "-1", "1/2", 3, -2])
 def test_a_denominator_that_would_prove_nothing_is_refused(denominator):
     with pytest.raises(mx.InputError) as caught:
         mx.sos("x^3", denominator=denominator)
@@ -126,3 +126,27 @@ def test_random_sums_of_squares_and_their_dents(seed):
     p = sympy.expand(sum(q**2 for q in roots))
     assert mx.sos(p).is_sos is True
     assert mx.sos(p - p.subs({x: 1, y: -1}) - sympy.Rational(1, 1000)).is_sos is False
+
+
+@pytest.mark.parametrize(
+    ("p", "domain"),
+    [
+        ("1 - x^2", "(1 - x^2)^3 >= 0"),
+        ("1 - x^2 + 1e-6", "(1 - x^2)^3 >= 0"),
+        ("-1", "x^2 <= 1, x^2 >= 1 + 1e-13"),
+        ("1 - x^2", "(1 - x^2)^3 = 0"),
+    ],
+)
+def test_a_point_just_outside_the_domain_is_no_witness(p, domain):
+    witness = mx.sos(p, domain, order=3).witness
+    assert witness is None or witness.point is None
+
+
+def test_a_partial_witness_says_so():
+    answer = mx.sos("x", "x^2 <= 0", order=1)
+    assert np.isnan(answer.witness.moment(1)) and "undefined on the others" in answer.reason
+
+
+@pytest.mark.parametrize("degree", [2, "2", 2.0, np.int64(2)])
+def test_any_number_is_a_degree(degree):
+    assert mx.sos(MOTZKIN, denominator=degree).denominator.degree == 2

@@ -11,7 +11,10 @@ from tests.identities import assert_identity
 x, y = sympy.symbols("x y")
 
 
-@pytest.mark.parametrize(("mean", "deviation", "t"), [(0, 1, 2), (0, 1, 0.5), (100, 10, 3)])
+@pytest.mark.parametrize(
+    ("mean", "deviation", "t"),
+    [(0, 1, 2), (0, 1, 0.5), (100, 10, 3), (0, 10**6, 2), (10**5, 1, 2), (0, 1e-5, 2)],
+)
 def test_cantelli_with_its_extremal_distribution(mean, deviation, t):
     program = mx.Program()
     q = program.polynomial("x", 2)
@@ -24,7 +27,7 @@ def test_cantelli_with_its_extremal_distribution(mean, deviation, t):
         functional = solution.moments(constraint)
         assert functional.moment(1) == pytest.approx(mass / (1 + t * t), abs=1e-5)
         place = functional.moment("x") / functional.moment(1)
-        assert place == pytest.approx(mean + atom * deviation, abs=1e-3)
+        assert place == pytest.approx(mean + atom * deviation, abs=1e-3 * deviation)
         assert solution.certificate(constraint).residual < 1e-6
 
 
@@ -80,7 +83,7 @@ def test_linear_constraints():
     assert solution[p]([2])[()] == pytest.approx(8)
     assert solution[p.subs(x=-2)] == pytest.approx(-4)
     program.equal(a, a + 1)
-    assert program.solve().status == "infeasible"
+    assert program.solve().status == "infeasible" and "contradict" in program.solve().reason
 
 
 def test_unbounded_and_infeasible():
@@ -121,6 +124,9 @@ def test_integrals(domain, expected):
         (lambda program, t, p: program.nonnegative(mx.Program().scalar()), "different programs"),
         (lambda program, t, p: program.nonnegative(p * "x^2", order=1), "order 2"),
         (lambda program, t, p: program.polynomial("x y z", 150), "Lower its degree"),
+        (lambda program, t, p: program.nonnegative(p, "x^2 <= t"), "names an unknown"),
+        (lambda program, t, p: program.scalar("t"), "already"),
+        (lambda program, t, p: program.polynomial("x", basis=3), "basis="),
         (lambda program, t, p: p.pair({1: 1}), "missing"),
         (lambda program, t, p: p.integral("x^2 >= 1, x^2 <= 4"), "box"),
         (lambda program, t, p: p.subs(z=0), "not among"),
@@ -130,3 +136,39 @@ def test_misuse(misuse, advice):
     program = mx.Program()
     with pytest.raises(mx.InputError, match=advice):
         misuse(program, program.scalar("t"), program.polynomial("x", 2))
+
+
+@pytest.mark.parametrize(
+    ("constraints", "goal", "expected"),
+    [
+        (lambda t, u: ["(x - 1000)^4 + 3" - t], lambda t, u: -t, -3),
+        (lambda t, u: [t - 1, 1e15 - t, u - 2], lambda t, u: t + u, 3),
+        (lambda t, u: [t * "x^2" + "2x" + u], lambda t, u: 1e8 * t + 1e-8 * u, 2),
+    ],
+)
+def test_badly_scaled_programs(constraints, goal, expected):
+    program = mx.Program()
+    t, u = program.scalar(), program.scalar()
+    for expression in constraints(t, u):
+        program.nonnegative(expression)
+    solution = program.minimize(goal(t, u))
+    assert solution.status == "optimal" and solution.value == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("f", "domain", "optimum"),
+    [("x^2", "(x - y)^2 <= 1e-5 x - 1", 1e10), ("x", "y >= x + 1, y <= 1.000000001 x", 1e9)],
+)
+def test_a_far_optimum_is_not_called_unbounded(f, domain, optimum):
+    program = mx.Program()
+    t = program.scalar()
+    program.nonnegative(f - t, domain)
+    solution = program.maximize(t)
+    assert solution.status == "failed" or solution.value == pytest.approx(optimum, rel=1e-4)
+
+
+def test_irrational_equations():
+    program = mx.Program()
+    t, u = program.scalar(), program.scalar()
+    program.equal(t * "sqrt(2)" + u * "sqrt(6)", 1)
+    assert program.minimize(t + u * "sqrt(3)").value == pytest.approx(0.5**0.5)

@@ -1,6 +1,6 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
+from itertools import pairwise, product
 
 import cvxopt
 import numpy as np
@@ -135,7 +135,7 @@ def test_refusal_names_the_largest_order_and_builds_nothing(monkeypatch):
 
 def test_the_estimate_counts_the_reductions():
     names = [f"x{i}" for i in range(9)]
-    problem = ("+".join(f"{a}*{b}" for a, b in zip(names, names[1:], strict=False)),)
+    problem = ("+".join(f"{a}*{b}" for a, b in pairwise(names)),)
     problem += (mx.hypercube(names, (-1, 1)), 3)
     assert mx.minimize(*problem).bound == -8
     with pytest.raises(mx.TooLargeError):

@@ -1,0 +1,197 @@
+"""Solves a program again in better units until the answer can be trusted, and confirms it."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from ..algebra.bounding import is_bounded
+from ..algebra.coefficients import to_float, to_fraction
+from ..algebra.domain import box_around
+from ..algebra.frame import Frame
+from ..algebra.polynomial import constant, terms_in
+from ..progress import task
+from ..sdp.options import Options
+from ..sdp.scaling import choose_frame
+from ..sdp.size import check_smallest_size
+from ..sdp.status import INACCURATE_ERROR, OPTIMAL_ERROR, Status
+from ..sdp.threads import one_blas_thread
+from .dual import Dual
+from .expression import KNOWN, Expression
+from .relations import Relations
+from .solution import Constraint, Outcome
+
+_ROUNDS = 5
+# Dual mass this many radii out makes the residuals meaningless.
+_STRAIN = 30
+
+_CONTRADICTION = "The linear equations contradict each other. Remove or correct one."
+
+
+def solve_program(
+    goal: Expression,
+    constraints: Sequence[Constraint],
+    equations: Sequence[Expression],
+    options: Options,
+) -> Outcome:
+    relations = Relations(equations)
+    if not relations.consistent:
+        return Outcome(Status.INFEASIBLE, reason=_CONTRADICTION)
+    costs = {k: to_fraction(constant(p)) for k, p in relations.free(goal)._parts.items()}
+    costs.pop(KNOWN, None)
+    with task("the program"), one_blas_thread():
+        frames = _first_frames(constraints, relations)
+        dual = Dual(constraints, frames, relations, options)
+        if not costs:
+            return _feasible_point(dual)
+        outcome = dual.optimum(costs)
+        if outcome.status is Status.UNBOUNDED and _improves_for_ever(
+            goal, constraints, frames, relations, options
+        ):
+            status = _feasible_point(dual).status
+            return outcome if status.has_value else Outcome(status)
+        if not outcome.status.has_value and dual.is_refuted():
+            return Outcome(Status.INFEASIBLE)
+        return _refined(outcome, costs, constraints, frames, relations, options)
+
+
+def _feasible_point(dual: Dual) -> Outcome:
+    if exact := dual.exact_point():
+        return exact
+    if dual.is_refuted():
+        return Outcome(Status.INFEASIBLE)
+    outcome = dual.optimum({})
+    return outcome if outcome.status.has_value else Outcome(Status.FAILED)
+
+
+def _improves_for_ever(
+    goal: Expression,
+    constraints: Sequence[Constraint],
+    frames: Sequence[Frame],
+    relations: Relations,
+    options: Options,
+) -> bool:
+    """Whether some direction keeps every constraint and lowers the goal.
+
+    On an unbounded domain a small residual can hide a bound, so the proof has to be exact.
+    """
+
+    def homogeneous(expression: Expression) -> Expression:
+        parts = {key: p for key, p in expression._parts.items() if key != KNOWN}
+        return Expression(parts, expression._names)
+
+    directions = Relations([*map(homogeneous, relations.equations), homogeneous(goal) + 1])
+    cone = [replace(c, _expression=homogeneous(c._expression)) for c in constraints]
+    dual = Dual(cone, frames, directions, options)
+    bounded = all(is_bounded(side) for c in constraints for side in box_around(c.domain))
+    return dual.exact_point() is not None or (bounded and not dual.allows_exact)
+
+
+def _open_variables(constraint: Constraint) -> list[tuple[int, str]]:
+    sides = zip(constraint.domain.variables, box_around(constraint.domain), strict=True)
+    return [(i, name) for i, (name, side) in enumerate(sides) if not is_bounded(side)]
+
+
+def _first_frames(constraints: Sequence[Constraint], relations: Relations) -> list[Frame]:
+    frames = []
+    for constraint in constraints:
+        free, domain = relations.free(constraint._expression), constraint.domain
+        check_smallest_size(domain, free.degree)
+        known = [terms_in(p, domain.variables) for key, p in free._parts.items() if key == KNOWN]
+        frames.append(choose_frame(domain, known))
+    return frames
+
+
+def _where_the_mass_is(outcome: Outcome) -> dict[str, tuple[Fraction, Fraction]]:
+    """For each variable, the mean and the deviation of all dual functionals together."""
+    sums: defaultdict[str, list[Fraction]] = defaultdict(lambda: [Fraction(0)] * 3)
+    for functional in outcome.functionals:
+        frame, first = functional._moments.frame, functional._moments.local_matrix(1)
+        for i, name in enumerate(functional.variables):
+            local = (first[0, 0], first[0, i + 1], first[i + 1, i + 1])
+            if all(map(math.isfinite, local)):
+                mass, u, uu = map(Fraction, local)
+                c, r = frame.centre[i], frame.radius[i]
+                moments = (mass, c * mass + r * u, c * c * mass + 2 * c * r * u + r * r * uu)
+                sums[name] = [a + b for a, b in zip(sums[name], moments, strict=True)]
+    return {
+        name: (x / mass, Fraction(math.sqrt(abs(to_float(xx / mass - (x / mass) ** 2)))))
+        for name, (mass, x, xx) in sums.items()
+        if mass > 0
+    }
+
+
+def _reframed(
+    constraints: Sequence[Constraint],
+    frames: Sequence[Frame],
+    places: Mapping[str, tuple[Fraction, Fraction]],
+) -> list[Frame]:
+    moved = []
+    for constraint, frame in zip(constraints, frames, strict=True):
+        centre, radius = list(frame.centre), list(frame.radius)
+        for i, name in _open_variables(constraint):
+            if name in places:
+                centre[i], radius[i] = places[name][0], max(places[name][1], radius[i] / 30)
+        moved.append(Frame.near(centre, radius))
+    return moved
+
+
+def _is_strained(
+    outcome: Outcome, constraints: Sequence[Constraint], frames: Sequence[Frame]
+) -> bool:
+    places = _where_the_mass_is(outcome)
+    return any(
+        abs(places[name][0] - frame.centre[i]) + places[name][1] > _STRAIN * frame.radius[i]
+        for constraint, frame in zip(constraints, frames, strict=True)
+        for i, name in _open_variables(constraint)
+        if name in places
+    )
+
+
+def _fallback_places(
+    constraints: Sequence[Constraint], frames: Sequence[Frame], wide: bool
+) -> dict[str, tuple[Fraction, Fraction]]:
+    """With no moments to go by, each variable takes the farthest frame that any constraint has."""
+    places: dict[str, tuple[Fraction, Fraction]] = {}
+    for constraint, frame in zip(constraints, frames, strict=True):
+        for name, c, r in zip(constraint.domain.variables, frame.centre, frame.radius, strict=True):
+            if name not in places or abs(c) + r > abs(places[name][0]) + places[name][1]:
+                places[name] = (c, r)
+    return {name: (c, r + wide * abs(c)) for name, (c, r) in places.items()}
+
+
+def _refined(
+    outcome: Outcome,
+    costs: Mapping[int, Fraction],
+    constraints: Sequence[Constraint],
+    frames: Sequence[Frame],
+    relations: Relations,
+    options: Options,
+) -> Outcome:
+    """The best of several solves, each in the units that the one before suggests."""
+
+    def value(found: Outcome) -> float:
+        return abs(
+            to_float(sum(cost * found.values.get(k, 0) for k, cost in costs.items()) + Fraction(0))
+        )
+
+    fallbacks = [_fallback_places(constraints, frames, wide) for wide in (True, False)]
+    trusted: list[Outcome] = []
+    for remaining in range(_ROUNDS, -1, -1):
+        if outcome.status.has_value and not _is_strained(outcome, constraints, frames):
+            trusted.append(outcome)
+            if outcome.error <= max(1e-7 * value(outcome), 1e-10 * (len(trusted) > 1)):
+                break
+        if not remaining or not (outcome.status.has_value or fallbacks):
+            break
+        places = _where_the_mass_is(outcome) if outcome.status.has_value else fallbacks.pop()
+        frames = _reframed(constraints, frames, places)
+        outcome = Dual(constraints, frames, relations, options, outcome.values).optimum(costs)
+    best = min(trusted, key=lambda found: found.error, default=None)
+    if best is None or best.error > INACCURATE_ERROR * max(1, value(best)):
+        return Outcome(Status.FAILED)
+    rough = best.error > OPTIMAL_ERROR * max(1, value(best))
+    return replace(best, status=Status.INACCURATE) if rough else best

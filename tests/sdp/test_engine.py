@@ -16,7 +16,7 @@ from momsos_explore.sdp.symmetry import sign_flips
 SWITCHES = ["scale", "symmetry", "eliminate", "presolve"]
 
 
-@pytest.mark.parametrize("values", product([True, False], repeat=4), ids=str)
+@pytest.mark.parametrize("values", list(product([True, False], repeat=4)), ids=str)
 def test_no_reduction_changes_the_value(values):
     switches = dict(zip(SWITCHES, values, strict=True))
     result = mx.minimize("x^2 y - z^2", "x^2 + y^2 = 3, -1 <= z <= 2", 2, **switches)

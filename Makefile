@@ -21,9 +21,10 @@ notebooks: $(VENV)/.installed-dev  ## Run the lessons and store their outputs
 screenshot: $(VENV)/.installed-dev  ## Retake the README's picture
 	$(BIN)/python -m scripts.screenshot
 
-bench: $(VENV)/.installed-dev  ## Measure the reductions' speed-ups and the memory estimate
+bench: $(VENV)/.installed-dev  ## Measure speed and memory
 	$(BIN)/python benchmarks/reductions.py
 	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/upper.py
 
 fuzz: $(VENV)/.installed-dev  ## The property tests, on many more cases
 	MOMSOS_SEEDS=3000 $(BIN)/pytest -k "random or fuzz"

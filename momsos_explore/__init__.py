@@ -17,6 +17,8 @@ from .programs.program import Program
 from .progress import watch
 from .sdp.status import Status
 from .settings import limits
+from .upper.bounds import upper_bound, upper_bounds
+from .upper.jacobi import jacobi
 
 if TYPE_CHECKING:
     from . import course, examples, explore
@@ -40,6 +42,7 @@ __all__ = [
     "explore",
     "hierarchy",
     "hypercube",
+    "jacobi",
     "limits",
     "maximize",
     "minimize",
@@ -48,6 +51,8 @@ __all__ = [
     "simplex",
     "sos",
     "sphere",
+    "upper_bound",
+    "upper_bounds",
     "watch",
 ]
 

@@ -11,20 +11,31 @@ array([[1., 2.],
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
+
+from .errors import TooLargeError, whole_number
+from .settings import limits
 
 __all__ = [
+    "booth",
     "double_well",
     "floudas_3_5",
     "floudas_4_10",
     "goldstein_price",
     "henrion_lasserre",
     "himmelblau",
+    "matyas",
     "maxcut_5_cycle",
     "motzkin",
+    "motzkin_box",
     "motzkin_disc",
     "motzkin_small_disc",
     "robinson",
+    "rosenbrock",
     "six_hump_camel",
+    "styblinski_tang",
+    "three_hump_camel",
+    "unattained",
 ]
 
 
@@ -97,3 +108,46 @@ maxcut_5_cycle = Example(
     "SOSTOOLS demo 6",
     sense="max",
 )
+
+_SQUARE = "x^2 <= 1, y^2 <= 1"
+_TEST_FUNCTION = "Heß, 2017, appendix 5.C"
+
+booth = Example("Booth", "(10x + 20y - 7)^2 + (20x + 10y - 5)^2", _SQUARE, 8, _TEST_FUNCTION)
+matyas = Example("Matyas", "26 (x^2 + y^2) - 48 x y", _SQUARE, 8, _TEST_FUNCTION)
+motzkin_box = Example(
+    "Motzkin on a square", "64 (x^4 y^2 + x^2 y^4) - 48 x^2 y^2 + 1", _SQUARE, 12, _TEST_FUNCTION
+)
+three_hump_camel = Example(
+    "Three-hump camel",
+    "(5x)^6/6 - 1.05 (5x)^4 + 50x^2 + 25 x y + 25y^2",
+    _SQUARE,
+    10,
+    _TEST_FUNCTION,
+)
+unattained = Example(
+    "An infimum that is not attained", "(x y - 1)^2 + y^2", "", 10, "Lasserre, Remark 3"
+)
+
+
+def styblinski_tang(n: int = 2) -> Example:
+    """A sum over `n` separate variables on [-1, 1]^n, with minimum about -39.166 n."""
+    names = _numbered(n, 1)
+    f = " + ".join(f"312.5 {x}^4 - 200 {x}^2 + 12.5 {x}" for x in names)
+    return Example(f"Styblinski-Tang, n = {n}", f, _cube(names), 8, _TEST_FUNCTION)
+
+
+def rosenbrock(n: int = 2) -> Example:
+    """A chain of `n` variables on [-1, 1]^n, with minimum 0."""
+    names = _numbered(n, 2)
+    links = (f"100 (2.048 {y} - (2.048 {x})^2)^2 + (2.048 {x} - 1)^2" for x, y in pairwise(names))
+    return Example(f"Rosenbrock, n = {n}", " + ".join(links), _cube(names), 8, _TEST_FUNCTION)
+
+
+def _numbered(n: int, least: int) -> list[str]:
+    if whole_number(n, "n", least) > limits.variables:
+        raise TooLargeError(f"n is past mx.limits.variables, which is {limits.variables}.")
+    return [f"x{i + 1}" for i in range(n)]
+
+
+def _cube(names: list[str]) -> str:
+    return ", ".join(f"{x}^2 <= 1" for x in names)

@@ -17,7 +17,9 @@ class Limits:
     """
 
     memory_mb: float = 600
-    """Estimated memory of one relaxation."""
+    """Estimated memory of one computation."""
+    operations: float = 2e10
+    """Estimated arithmetic of one upper bound or Jacobi matrix; 1e9 takes about a second."""
     climb_memory_mb: float = 60
     """With no order given, no higher order is tried that needs more than this."""
     climb_orders: int = 6

@@ -15,7 +15,17 @@ from momsos_explore.cli import main
 from scripts.refresh_notebooks import LESSONS
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["algebra", "measures", "sdp", "drawing", "lower", "programs", "explore", "course"]
+LAYERS = [
+    "algebra",
+    "measures",
+    "sdp",
+    "drawing",
+    "lower",
+    "programs",
+    "upper",
+    "explore",
+    "course",
+]
 
 
 @pytest.mark.parametrize("path", ["environment.yml", "binder/environment.yml"])

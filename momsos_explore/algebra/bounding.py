@@ -112,6 +112,13 @@ def _monomial_maximum(exponent: Sequence[int], c: Fraction, box: Sequence[Interv
     return max(ends)
 
 
+def least_on_box(g: Terms, box: Sequence[Interval]) -> Any:
+    """A lower bound of g on a bounded box, term by term about its centre."""
+    centre = [(low + high) / 2 for low, high in box]
+    moved = arithmetic.substitute_affine(g, centre, [(high - low) / 2 for low, high in box])
+    return -sum(_monomial_maximum(e, -c, [(-1, 1)] * len(box)) for e, c in moved.items())
+
+
 def _propagate(box: list[Interval], constraints: Sequence[Terms]) -> None:
     """Read g as p(x_i) + rest: then p(x_i) is at least minus the largest value of the rest."""
     for _ in range(len(box) + 3):

@@ -11,12 +11,13 @@ from ..algebra.evaluation import Array
 from ..errors import one_of
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
-BLUE, ORANGE, GREEN, RED, SKY, GREY = (
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE, GREY = (
     "#0072B2",
     "#E69F00",
     "#009E73",
     "#D55E00",
     "#56B4E9",
+    "#CC79A7",
     "#8A8A8A",
 )
 
@@ -130,3 +131,9 @@ class Scene:
         from .to_matplotlib import matplotlib_figure
 
         return matplotlib_figure(self)
+
+
+def whole_ticks(first: int, last: int) -> list[tuple[float, str]]:
+    """At most about ten round whole numbers."""
+    step = next(s for j in range(20) for k in (1, 2, 5) if 10 * (s := k * 10**j) >= last - first)
+    return [(k, str(k)) for k in range(first, last + 1) if k % step == 0]

@@ -18,8 +18,12 @@ def shades(field: Field) -> Array:
 def colour_ticks(field: Field) -> tuple[list[float], list[str]]:
     places = np.linspace(0, 1, 5)
     values = np.interp(places, np.linspace(0, 1, len(field.levels)), field.levels)
+    values[np.abs(values) < 1e-11 * np.abs(values).max()] = 0
     for digits in range(3, 16):
-        texts = [f"{value:.{digits}g}".replace("-", "−") for value in values]
+        texts = [
+            f"{float(f'{value:.{digits}g}'):.{max(6, digits)}g}".replace("-", "−")
+            for value in values
+        ]
         if len(set(texts)) == len(texts):
             break
     return places.tolist(), texts

@@ -1,6 +1,8 @@
 """Widgets for JupyterLab. Each shows itself when it is the last expression of a cell."""
 
 from .hierarchy_explorer import hierarchy
+from .jacobi_explorer import jacobi
 from .sos_explorer import sos
+from .upper_explorer import upper_bounds
 
-__all__ = ["hierarchy", "sos"]
+__all__ = ["hierarchy", "jacobi", "sos", "upper_bounds"]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import ipywidgets as widgets
+import traitlets
 
 from ..algebra.coefficients import is_number
 from ..algebra.domain import Domain, constraint_texts
@@ -15,6 +16,7 @@ from ..errors import InputError, brief, one_of, whole_number
 
 # Long enough to finish a number or a name, so that half-typed text is rarely judged.
 _TYPING_PAUSE = 0.15
+_AUTOMATIC = "automatic"
 
 
 def as_html(text: str) -> str:
@@ -28,7 +30,8 @@ class Control:
 
     def __init__(self, widget: Any) -> None:
         self.widget = widget
-        widget.style.description_width = "80px"
+        if hasattr(widget, "style"):
+            widget.style.description_width = "80px"
         widget.layout.width = "auto"
         # MathJax would read dollar signs in the user's text as mathematics.
         self.message = widgets.HTML().add_class("tex2jax_ignore").add_class("mathjax_ignore")
@@ -149,3 +152,57 @@ class Choice(Control):
 
     def checked(self, value: Any, name: str) -> str:
         return one_of(value, name, self._values)
+
+
+class Menu(Control):
+    def __init__(
+        self, label: str, tooltip: str, options: Iterable[str], automatic: bool = False
+    ) -> None:
+        """If `automatic`, the first entry stands for None."""
+        self._values, self._automatic = list(options), automatic
+        entries = [_AUTOMATIC] * automatic + self._values
+        super().__init__(widgets.Dropdown(options=entries, description=label, tooltip=tooltip))
+
+    @property
+    def value(self) -> str | None:
+        return None if self.widget.value == _AUTOMATIC else self.widget.value
+
+    def checked(self, value: Any, name: str) -> str:
+        return (
+            _AUTOMATIC if value is None and self._automatic else one_of(value, name, self._values)
+        )
+
+
+class _CheckRow(widgets.Box):
+    value = traitlets.Tuple()
+
+
+class Checks(Control):
+    """Any number of `options`."""
+
+    def __init__(self, label: str, tooltip: str, options: Iterable[str]) -> None:
+        narrow = {"width": "auto"}
+        self._boxes = {
+            name: widgets.Checkbox(description=name, indent=False, tooltip=tooltip, layout=narrow)
+            for name in options
+        }
+        title = widgets.Label(
+            label,
+            layout={"width": "80px", "justify_content": "flex-end", "margin": "2px 8px 2px 2px"},
+        )
+        super().__init__(
+            _CheckRow([title, *self._boxes.values()], layout={"flex_flow": "row wrap"})
+        )
+        for box in self._boxes.values():
+            box.observe(self._on_click, "value")
+
+    def _on_click(self, _: Any) -> None:
+        self.widget.value = tuple(name for name, box in self._boxes.items() if box.value)
+
+    def checked(self, value: Any, name: str) -> list[str]:
+        listed = value if isinstance(value, list | tuple) else [] if value is None else [value]
+        return [one_of(item, name, list(self._boxes)) for item in listed]
+
+    def assign(self, value: list[str]) -> None:
+        for name, box in self._boxes.items():
+            box.value = name in value

@@ -250,3 +250,10 @@ class Explorer:
             image = self._shown.view.scene.render()._repr_png_()
             bundle["image/png"] = base64.b64encode(image).decode()
         return bundle
+
+
+def starting_state(examples: Mapping[str, State], problem: State, options: State) -> State:
+    """The user's problem, or the first example if they gave none, with the options that are set."""
+    if all(value is None for value in problem.values()):
+        problem = next(iter(examples.values()))
+    return problem | {name: value for name, value in options.items() if value is not None}

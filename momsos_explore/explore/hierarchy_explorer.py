@@ -15,7 +15,7 @@ from ..lower.problem import Problem, read_order
 from ..lower.result import Relaxation
 from ..lower.scenes import hierarchy_scene
 from .controls import Choice, DomainBox, OrderSlider, PolynomialBox
-from .frame import Explorer, State, View
+from .frame import Explorer, State, View, starting_state
 from .worker import Recent
 
 _EXAMPLES = {
@@ -100,8 +100,5 @@ def hierarchy(
     >>> e.result.orders, e.result.bound
     ([2, 3], 8.0)
     """
-    start: State = {"f": f, "domain": domain}
-    if f is None and domain is None:
-        start = dict(next(iter(_EXAMPLES.values())))
     given = {"order": order, "sense": sense, "view": view}
-    return HierarchyExplorer(start | {k: value for k, value in given.items() if value is not None})
+    return HierarchyExplorer(starting_state(_EXAMPLES, {"f": f, "domain": domain}, given))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -41,7 +41,7 @@ def landscape_scene(f: Polynomial, domain: Domain) -> Scene:
 
 
 def landscape_panel(
-    f: Polynomial,
+    f: Polynomial | Callable[[Array], Array],
     domain: Domain,
     frame: Frame,
     marks: Sequence[Marks],
@@ -49,8 +49,13 @@ def landscape_panel(
     level: tuple[float, str] | None = None,
     sense: str = "min",
     title: str = "The objective",
+    peaks: bool = False,
 ) -> Panel:
-    """`level` is a height to draw in one variable. Colours spread over the values near `sense`."""
+    """`level` is a height to draw in one variable.
+
+    Colours spread over the values near `sense`; for a function of `peaks`, over all heights.
+    A function that is no polynomial is called only in the domain.
+    """
     one_of(view, "view", VIEWS)
     marks = [mark for mark in marks if len(mark.points)]
     if not domain.variables:
@@ -60,16 +65,18 @@ def landscape_panel(
     with np.errstate(all="ignore"):
         window = _Window(f, domain, frame, marks)
         if len(domain.variables) == 1:
-            panel = _graph_panel(window, marks, level, sense)
+            panel = _graph_panel(window, marks, level, sense, peaks)
         else:
-            panel = _plane_panel(window, marks, view, sense)
+            panel = _plane_panel(window, marks, view, sense, peaks)
     return replace(panel, title=title + panel.title)
 
 
 class _Window:
     """The range to draw, with the polynomials centred in it so that their values are accurate."""
 
-    def __init__(self, f: Polynomial, domain: Domain, frame: Frame, marks: Sequence[Marks]) -> None:
+    def __init__(
+        self, f: Callable[[Array], Array], domain: Domain, frame: Frame, marks: Sequence[Marks]
+    ) -> None:
         self.f, self.domain = f, domain
         count = len(domain.variables)
         seen = np.vstack([np.zeros((0, count)), *(frame.local_points(m.points) for m in marks)])
@@ -92,7 +99,7 @@ class _Window:
         """The box around a domain can be far larger than the domain."""
         ticks = np.linspace(-1, 1, _GRID)
         grid = np.stack(np.meshgrid(ticks, ticks), -1).reshape(-1, 2)
-        inside = grid[self.sample(grid)[1] >= 0]
+        inside = grid[self.constraints(grid)[0] >= 0]
         if len(inside):
             shown = np.vstack([inside, marked])
             low, high = shown.min(axis=0), shown.max(axis=0)
@@ -106,13 +113,23 @@ class _Window:
         constraints = [
             Scaled.of(p, self.frame).terms for p in (*domain.inequalities, *domain.equalities)
         ]
-        self._polynomials = FloatPolynomials([self.frame.to_local(f.terms), *constraints], count)
+        objective = self.frame.to_local(f.terms) if isinstance(f, Polynomial) else {}
+        self._polynomials = FloatPolynomials([objective, *constraints], count)
 
-    def sample(self, local: Array) -> tuple[Array, Array, Array]:
-        """The objective, the least of the inequalities, and the equalities, a column each."""
+    def constraints(self, local: Array) -> tuple[Array, Array]:
+        """The least of the inequalities, and the equalities, a column each."""
         values = self._polynomials.values(local)
         split = 1 + len(self.domain.inequalities)
-        return values[:, 0], values[:, 1:split].min(axis=1, initial=np.inf), values[:, split:]
+        return values[:, 1:split].min(axis=1, initial=np.inf), values[:, split:]
+
+    def sample(self, local: Array) -> tuple[Array, Array, Array]:
+        """The objective, and the `constraints`."""
+        slack, equalities = self.constraints(local)
+        if isinstance(self.f, Polynomial):
+            return self._polynomials.values(local)[:, 0], slack, equalities
+        values = np.full(len(local), np.nan)
+        values[slack >= 0] = self.f(self.frame.user_points(local[slack >= 0]))
+        return values, slack, equalities
 
     def axis(self, i: int) -> Axis:
         ends = self.frame.user_points(np.array([[-1.0], [1.0]]))[:, i]
@@ -123,7 +140,7 @@ def _marked(window: _Window, marks: Sequence[Marks], with_height: bool) -> list[
     layers: list[Layer] = []
     for mark in marks:
         columns = [*mark.points.T, *([window.f(mark.points)] if with_height else [])]
-        size = 15 if mark.symbol == "star" else 10
+        size = {"star": 15, "circle": 4}.get(mark.symbol, 10)
         z = columns[2] if len(columns) == 3 else None
         layers.append(Points(columns[0], columns[1], mark.label, drawn.RED, mark.symbol, size, z))
     return layers
@@ -143,14 +160,18 @@ def _height_range(
 
 
 def _graph_panel(
-    window: _Window, marks: Sequence[Marks], level: tuple[float, str] | None, sense: str
+    window: _Window,
+    marks: Sequence[Marks],
+    level: tuple[float, str] | None,
+    sense: str,
+    peaks: bool,
 ) -> Panel:
     local = np.linspace(-1, 1, _LINE)[:, None]
     x = window.frame.user_points(local)[:, 0]
     values, slack, equalities = window.sample(local)
     inside = slack >= 0
     layers: list[Layer] = []
-    if equalities.size or not inside.all():
+    if equalities.size or np.isfinite(values[~inside]).any():
         layers.append(Curve(x, values, "outside the domain", drawn.GREY, width=1))
     if equalities.size:
         h = max(window.domain.equalities, key=lambda p: p.degree > 0)
@@ -162,13 +183,17 @@ def _graph_panel(
         zeros = zeros[window.domain.contains(zeros, tolerance=1e-5)]
         layers.append(Points(zeros[:, 0], window.f(zeros), "on the domain", drawn.BLUE))
     else:
-        layers.append(Curve(x, np.where(inside, values, np.nan), "on the domain", width=3))
+        layers.append(
+            Curve(x, np.where(inside, values, np.nan), "" if peaks else "on the domain", width=3)
+        )
     keep = [value for mark in marks for value in window.f(mark.points)]
     if level is not None and np.isfinite(level[0]):
         layers.append(Curve(x[[0, -1]], [level[0]] * 2, level[1], drawn.ORANGE, dashed=True))
         keep.append(level[0])
     shown = values[inside] if inside.any() else values
-    heights = _height_range(shown, np.array(keep, dtype=float), 1 if window.bounded else 0.9, sense)
+    heights = _height_range(
+        shown, np.array(keep, dtype=float), 1 if window.bounded or peaks else 0.9, sense
+    )
     layers += _marked(window, marks, with_height=True)
     return Panel("", layers, window.axis(0), Axis("value", heights))
 
@@ -182,7 +207,9 @@ def _zero_curve(ticks: Array, values: Array) -> Array:
     return np.vstack([gap, *(part for piece in pieces for part in (np.asarray(piece), gap))])
 
 
-def _plane_panel(window: _Window, marks: Sequence[Marks], view: str, sense: str) -> Panel:
+def _plane_panel(
+    window: _Window, marks: Sequence[Marks], view: str, sense: str, peaks: bool
+) -> Panel:
     ticks = np.linspace(-1, 1, _GRID)
     x, y = window.frame.user_points(ticks[:, None]).T
     values, slack, equalities = window.sample(
@@ -191,8 +218,11 @@ def _plane_panel(window: _Window, marks: Sequence[Marks], view: str, sense: str)
     inside = (slack >= 0) & np.isfinite(values)
     thin = np.count_nonzero(inside) < 4
     shown = np.where(inside | thin, values, np.nan)
+    if not np.isfinite(shown).any():
+        return Panel("", [Note("The domain is too thin to see.")])
     # Quantiles give each colour the same area, so the valleys show however high the walls are.
     levels = np.nanquantile(shown, np.linspace(0, 1, 33))
+    levels = levels[-1] * np.linspace(0, 1, 33) ** 3 if peaks else levels
     levels += np.linspace(0, 1e-12, 33) * max(np.abs(levels).max(), 1e-200)
     field = Field(x, y, shown.reshape(_GRID, _GRID), levels)
 
@@ -201,12 +231,12 @@ def _plane_panel(window: _Window, marks: Sequence[Marks], view: str, sense: str)
         curves.append((_zero_curve(ticks, slack), ""))
     for k, column in enumerate(equalities.T):
         curve = _zero_curve(ticks, column)
-        curve[~(window.sample(curve)[1] >= 0)] = np.nan
+        curve[~(window.constraints(curve)[0] >= 0)] = np.nan
         curves.append((curve, "" if k else "where an equation holds"))
 
     if view == "surface":
         keep = np.array([value for mark in marks for value in window.f(mark.points)])
-        heights = _height_range(shown, keep, 0.9 if window.bounded else 0.7, sense)
+        heights = _height_range(shown, keep, 1 if peaks else 0.9 if window.bounded else 0.7, sense)
         assert heights is not None
         layers: list[Layer] = [Surface(field)]
         for curve, label in curves[bool(window.domain.inequalities) :]:

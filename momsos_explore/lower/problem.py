@@ -43,11 +43,14 @@ class Problem:
         return least_order(self.domain, self.objective.degree)
 
     def to_latex(self) -> str:
-        verb = "minimize" if self.sense == "min" else "maximize"
-        rows = [rf"\text{{{verb}}} & {short_latex(self.objective)}"]
-        for number, constraint in enumerate(constraint_latex(self.domain, most=8)):
-            rows.append((r"\text{subject to}" if number == 0 else "") + " & " + constraint)
-        return r"\begin{array}{rl} " + r" \\ ".join(rows) + r" \end{array}"
+        return problem_latex(f"{self.sense}imize", short_latex(self.objective), self.domain)
+
+
+def problem_latex(verb: str, objective: str, domain: Domain) -> str:
+    rows = [rf"\text{{{verb}}} & {objective}"]
+    for number, constraint in enumerate(constraint_latex(domain, most=8)):
+        rows.append((r"\text{subject to}" if number == 0 else "") + " & " + constraint)
+    return r"\begin{array}{rl} " + r" \\ ".join(rows) + r" \end{array}"
 
 
 def read_order(order: object, least: int) -> int:

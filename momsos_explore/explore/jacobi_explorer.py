@@ -1,0 +1,73 @@
+"""The explorer for Jacobi matrices."""
+
+from __future__ import annotations
+
+from .. import examples
+from ..algebra.domain import DomainLike
+from ..algebra.polynomial import PolynomialLike
+from ..upper.jacobi import jacobi as compute
+from ..upper.jacobi_scene import jacobi_scene
+from .controls import DomainBox, OrderSlider, PolynomialBox
+from .frame import Explorer, State, View, starting_state
+from .upper_explorer import measure_menu
+
+_EXAMPLES = {
+    example.title: {
+        "f": example.f,
+        "domain": example.domain,
+        "order": max(8, example.order),
+        "measure": None,
+    }
+    for example in (
+        examples.styblinski_tang(2),
+        examples.double_well,
+        examples.booth,
+        examples.motzkin_box,
+        examples.three_hump_camel,
+        examples.styblinski_tang(50),
+        examples.rosenbrock(10),
+        examples.maxcut_5_cycle,
+        examples.unattained,
+    )
+}
+
+
+class JacobiExplorer(Explorer):
+    """Its `result` is what ``mx.jacobi`` returns."""
+
+    def __init__(self, start: State) -> None:
+        controls = {
+            "f": PolynomialBox("Objective", "The polynomial whose values are studied"),
+            "domain": DomainBox(),
+            "order": OrderSlider("Order", "The matrix has one row more than this", 0, 60),
+            "measure": measure_menu(),
+        }
+        super().__init__(controls, _EXAMPLES, start)
+
+    def _view(self, state: State) -> View:
+        result = compute(**state)
+        caption = " ".join([result.reason, *result.domain.notes])
+        return View(result, jacobi_scene(result), result._formula(), caption)
+
+
+def jacobi(
+    f: PolynomialLike = None,
+    domain: DomainLike = None,
+    order: int | None = None,
+    measure: str | None = None,
+) -> JacobiExplorer:
+    """Watch the eigenvalues of a tridiagonal matrix move out to the extremes of `f`.
+
+    The arguments are those of ``mx.jacobi``.
+
+    Examples
+    --------
+    >>> e = jacobi("x + y", "x^2 = 1, y^2 = 1", 2)
+    >>> e.wait()
+    >>> e.result.nodes
+    array([-2.,  0.,  2.])
+    """
+    given = {"order": order, "measure": measure}
+    return JacobiExplorer(
+        {"order": 8} | starting_state(_EXAMPLES, {"f": f, "domain": domain}, given)
+    )

@@ -1,0 +1,132 @@
+"""The explorer for densities and upper bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from .. import examples
+from ..algebra.display import stacked
+from ..algebra.domain import DomainLike
+from ..algebra.polynomial import PolynomialLike
+from ..errors import InputError
+from ..lower.convergence import Hierarchy
+from ..measures.recognition import MEASURES
+from ..upper.comparison import UpperBounds, compare, lower_bounds
+from ..upper.methods import METHODS, Methods
+from ..upper.problem import Problem
+from ..upper.scenes import comparison_scene
+from .controls import Checks, Choice, DomainBox, Menu, OrderSlider, PolynomialBox
+from .frame import Explorer, State, View, starting_state
+from .worker import Recent
+
+_EXAMPLES = {
+    example.title: {
+        "f": example.f,
+        "domain": example.domain,
+        "order": max(8, example.order),
+        "method": "sos",
+        "measure": None,
+        "sense": example.sense,
+    }
+    for example in (
+        examples.motzkin_box,
+        examples.double_well,
+        examples.booth,
+        examples.matyas,
+        examples.three_hump_camel,
+        examples.styblinski_tang(2),
+        examples.rosenbrock(3),
+        examples.motzkin_disc,
+        examples.floudas_4_10,
+        examples.maxcut_5_cycle,
+    )
+}
+
+
+def measure_menu() -> Menu:
+    tooltip = "Automatic: uniform if bounded, exponential on half-lines, else Gaussian"
+    return Menu("Measure", tooltip, MEASURES, automatic=True)
+
+
+class UpperExplorer(Explorer):
+    """Its `result` is what ``mx.upper_bounds`` returns for the orders up to the slider's."""
+
+    def __init__(self, start: State) -> None:
+        self._methods: Recent[Methods] = Recent(4)
+        self._lower: Recent[Hierarchy | None] = Recent(4)
+        controls = {
+            "f": PolynomialBox("Objective", "The polynomial to minimize or maximize"),
+            "domain": DomainBox(),
+            "order": OrderSlider("Order", "Densities go up to twice this degree", most=30),
+            "method": Menu("Method", "The density that is drawn", METHODS),
+            "measure": measure_menu(),
+            "compare": Checks("Compare", "Also draw this method's bounds", METHODS),
+            "sense": Choice("Goal", "Which extreme to bound", {"min": "min", "max": "max"}),
+            "view": Choice("View", "For two variables", {"map": "map", "surface": "surface"}),
+            "scale": Choice(
+                "Axes", "Log-log shows the rate", {"linear": "linear", "log": "log-log"}
+            ),
+        }
+        super().__init__(controls, _EXAMPLES, start)
+
+    def _rows(self) -> Sequence[Sequence[str]]:
+        return [
+            ["f"],
+            ["domain"],
+            ["order"],
+            ["method", "measure"],
+            ["compare"],
+            ["sense", "view", "scale"],
+        ]
+
+    def _view(self, state: State) -> View:
+        f, domain, measure, sense = (state[name] for name in ("f", "domain", "measure", "sense"))
+        key = (f, getattr(f, "variables", None), domain, sense)
+        source = self._methods.get(
+            (*key, measure), lambda: Methods(Problem.read(f, domain, measure, sense), measure)
+        )
+        orders = range(1, state["order"] + 1)
+        results, remarks = compare(source, [state["method"]], orders), []
+        for method in state["compare"]:
+            try:
+                results |= compare(source, [method], orders)
+            except InputError as error:
+                remarks.append(f"Left out: {method}. {source.obstacle(method) or error}")
+        lower = self._lower.get(key, lambda: lower_bounds(source.problem))
+        result = UpperBounds(source.problem, results, lower)
+        return View(
+            result,
+            comparison_scene(result, state["view"], state["scale"]),
+            stacked([source.problem.to_latex(), *result.highest._answer_rows()]),
+            " ".join([result.highest.reason, result._other_side(), *remarks, *result.domain.notes]),
+        )
+
+
+def upper_bounds(
+    f: PolynomialLike = None,
+    domain: DomainLike = None,
+    order: int | None = None,
+    method: str | None = None,
+    measure: str | None = None,
+    *,
+    compare: Any = ("pushforward",),
+    sense: str | None = None,
+    view: str = "map",
+    scale: str = "linear",
+) -> UpperExplorer:
+    """Watch a density gather on the minimizers, and the bounds close in from both sides.
+
+    The arguments are those of ``mx.upper_bound``. `compare` names further methods whose curves
+    are drawn, and ``scale="log"`` shows the gaps beside 1/r².
+
+    Examples
+    --------
+    >>> e = upper_bounds("x", "-1 <= x <= 1", 2)
+    >>> e.wait()
+    >>> round(e.result.bound, 6)
+    -0.774597
+    """
+    given = {"order": order, "method": method, "measure": measure, "sense": sense}
+    start = {"order": 6} | starting_state(_EXAMPLES, {"f": f, "domain": domain}, given)
+    return UpperExplorer(start | {"compare": compare, "view": view, "scale": scale})

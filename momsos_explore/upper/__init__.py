@@ -1,0 +1,1 @@
+"""Upper bounds on a minimum, as averages of the objective under densities."""

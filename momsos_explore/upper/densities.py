@@ -1,0 +1,99 @@
+"""Densities with respect to the reference measure, in its local coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.evaluation import Array
+from ..measures.fitted_basis import FittedBasis
+from ..measures.product_basis import ProductBasis
+from ..measures.reference import Reference
+from .problem import Problem
+from .sampling import sample_density
+
+
+class Density:
+    def __call__(self, points: Array) -> Array:
+        raise NotImplementedError
+
+    def sample(self, reference: Reference, count: int, generator: np.random.Generator) -> Array:
+        return sample_density(self, reference, count, generator)
+
+
+class Average(NamedTuple):
+    """The objective's average under `density`, in the units of ``Problem.values``.
+
+    `sampling` is the error from estimated integrals, and None where they are exact.
+    """
+
+    value: float
+    rounding: float
+    density: Density
+    sampling: float | None = None
+
+
+@dataclass(frozen=True)
+class Squares(Density):
+    """The sum of the squares of some polynomials, times 1 - u_i² for each i of `sides`."""
+
+    basis: ProductBasis | FittedBasis
+    coefficients: Array
+    columns: Sequence[int]
+    sides: Sequence[int] = ()
+
+    def __call__(self, points: Array) -> Array:
+        roots = self.basis.combine(points[:, list(self.columns)], self.coefficients)
+        edges = np.maximum(0, 1 - points[:, list(self.sides)] ** 2)
+        return (roots**2).sum(axis=1) * edges.prod(axis=1)
+
+
+@dataclass(frozen=True)
+class OfValue(Density):
+    """The square of the polynomial in f that vanishes at all Gauss nodes but the first.
+
+    `root` is the square root of that node's weight. If `exhausted`, f has no other values.
+    """
+
+    problem: Problem
+    nodes: Array
+    root: float
+    exhausted: bool
+
+    def __call__(self, points: Array) -> Array:
+        return self.at_values(self.problem.values(points))
+
+    def at_values(self, values: Array) -> Array:
+        first, others = self.nodes[0], self.nodes[1:]
+        if self.exhausted and len(others):
+            return (np.abs(values - first) < abs(others[0] - first) / 2) / self.root**2
+        logarithm = np.full(len(values), -np.log(self.root))
+        with np.errstate(divide="ignore", over="ignore"):
+            for some in np.split(others, range(8, len(others), 8)):
+                ratios = (values - some[:, None]) / (first - some[:, None])
+                logarithm += np.log(np.abs(ratios.prod(axis=0)))
+            return np.exp(2 * logarithm)
+
+
+@dataclass(frozen=True)
+class Tabulated(Density):
+    """`values` at `points`, and 0 elsewhere."""
+
+    points: Array
+    values: Array
+
+    def __call__(self, points: Array) -> Array:
+        from scipy.spatial import KDTree
+
+        if not self.points.size:
+            return np.full(len(points), self.values[0])
+        distances, rows = KDTree(self.points).query(points)
+        return np.where(distances < 1e-8, self.values[rows], 0.0)
+
+    def sample(self, reference: Reference, count: int, generator: np.random.Generator) -> Array:
+        return self.points[
+            generator.choice(len(self.values), count, p=self.values / self.values.sum())
+        ]

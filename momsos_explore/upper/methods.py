@@ -1,0 +1,126 @@
+"""The six kinds of density, behind one door."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from ..algebra.display import read_only
+from ..algebra.evaluation import Array
+from ..errors import InputError, blame, one_of, whole_number
+from ..measures.lines import CHEBYSHEV
+from ..progress import task
+from ..sdp.options import Options
+from ..sdp.threads import one_blas_thread
+from .beta import BetaDensity, beta_average
+from .cost import check_cost
+from .densities import Average, OfValue, Tabulated
+from .grid import grid_average
+from .jackson import find_centre, jackson_average
+from .problem import Problem
+from .pushforward import Pushforward, pushforward
+from .result import UpperBound
+from .spectrum import eigenvalue_cost, lowest
+from .squares import schmudgen_averages, sos_average
+
+METHODS = ("sos", "schmudgen", "pushforward", "jackson", "beta", "grid")
+_MEASURES = {"schmudgen": ("chebyshev", "uniform"), "jackson": ("chebyshev",), "beta": ("uniform",)}
+
+
+def least_order(method: str) -> int:
+    return 1 if method == "grid" else 0
+
+
+class Methods:
+    """Bounds for one problem. It keeps what orders and methods can share.
+
+    `measure` is what the user asked for; with None, each method has its own default.
+    """
+
+    def __init__(
+        self, problem: Problem, measure: str | None, solver: str | None = None, center: Any = None
+    ) -> None:
+        if solver is not None:
+            Options(solver)
+        self.problem, self._measure, self._solver, self._center = problem, measure, solver, center
+        self._pushforward: tuple[int, Pushforward] | None = None
+        self._found: dict[tuple[str, int], UpperBound] = {}
+
+    def obstacle(self, method: str) -> str | None:
+        """Why `method` does not apply, if it does not."""
+        if method in _MEASURES and not self.problem.is_box:
+            return f'The method "{method}" needs a box, with an interval for every variable.'
+        if method in _MEASURES and self._measure not in (None, *_MEASURES[method]):
+            return f'The method "{method}" works with the {_MEASURES[method][0]} measure.'
+        if method == "beta" and not self.problem.is_polynomial:
+            return 'The method "beta" needs a polynomial.'
+        return None
+
+    def bound(self, method: str, order: int) -> UpperBound:
+        method = one_of(method, "method", METHODS)
+        order = whole_number(order, "order", least_order(method))
+        if obstacle := self.obstacle(method):
+            with blame("method"):
+                raise InputError(f'{obstacle} The methods "sos" and "pushforward" always apply.')
+        if (method, order) not in self._found:
+            with task(f"{method}, order {min(order, 10**6)}"), one_blas_thread():
+                self._found[method, order] = self._compute(method, order)
+        return self._found[method, order]
+
+    @cached_property
+    def _on_chebyshev(self) -> Problem:
+        return self.problem if self._measure else self.problem.on_box_with(CHEBYSHEV)
+
+    @cached_property
+    def _centre(self) -> Array:
+        return find_centre(self.problem, self._center)
+
+    def _compute(self, method: str, order: int) -> UpperBound:
+        problem = self._on_chebyshev if method in ("schmudgen", "jackson") else self.problem
+        more: dict[str, Any] = {}
+        if method == "sos":
+            average = sos_average(problem, order, self._solver)
+        elif method == "pushforward":
+            average = self._pushed(order)
+        elif method == "schmudgen":
+            average, more = _best_subset(problem, schmudgen_averages(problem, order, self._solver))
+        elif method == "jackson":
+            average, more["kernel"] = jackson_average(problem, order, self._centre)
+        elif method == "beta":
+            average = beta_average(problem, order)
+            assert isinstance(average.density, BetaDensity)
+            more["exponents"] = average.density.exponents.copy()
+            more["exponents"].flags.writeable = False
+        else:
+            average = grid_average(problem, order)
+            assert isinstance(average.density, Tabulated)
+            more["point"] = read_only(problem.reference.outer_points(average.density.points)[0])
+        return UpperBound.of(problem, method, order, average, **more)
+
+    def _pushed(self, order: int) -> Average:
+        if self._solver is not None:
+            check_cost(lambda k: eigenvalue_cost(k + 1, self._solver), order)
+        if self._pushforward is None or self._pushforward[0] < order:
+            self._pushforward = order, pushforward(self.problem, order)
+        found, sign = self._pushforward[1].truncated(order), self.problem.sign
+        nodes, roots = (part[::sign] for part in found.rule)
+        value, rounding = found.end(sign), found.rounding
+        if self._solver is not None:
+            solved = lowest(sign * found.recurrence.matrix(), self._solver)
+            value, rounding = sign * solved.value, rounding + solved.error
+        density = OfValue(self.problem, nodes, roots[0], found.atoms is not None)
+        return Average(
+            value, rounding, density, found.sampling_error(sign) if found.checks else None
+        )
+
+
+def _best_subset(
+    problem: Problem, averages: dict[tuple[int, ...], Average]
+) -> tuple[Average, dict[str, Any]]:
+    """Among ties the first wins: the smallest subset, then the earliest variables."""
+    least = min(problem.sign * average.value for average in averages.values())
+    winner = next(s for s, a in averages.items() if problem.sign * a.value <= least + a.rounding)
+    sides = problem.reference.map.inner_names(problem.variables)
+    names = {subset: tuple(sides[i] for i in subset) for subset in averages}
+    bounds = {names[s]: problem.in_user_units(a.value, a.rounding) for s, a in averages.items()}
+    return averages[winner], {"subset": names[winner], "subset_bounds": bounds}

@@ -73,6 +73,8 @@ def _set_axis(axes: Any, name: str, axis: Axis) -> None:
         settings["lim"] = axis.limits
     for key, value in settings.items():
         getattr(axes, f"set_{name}{key}")(value)
+    if axis.ticks is not None:
+        getattr(axes, f"set_{name}ticks")([], minor=True)
 
 
 def _draw_layer(axes: Any, layer: Layer) -> None:

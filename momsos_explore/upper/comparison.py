@@ -13,6 +13,7 @@ from ..algebra.printing import text_to_latex
 from ..errors import TooLargeError
 from ..lower.convergence import Hierarchy
 from ..lower.optimize import hierarchy
+from ..sdp.status import Status
 from .methods import Methods, least_order
 from .problem import Problem
 from .result import OfProblem, UpperBound
@@ -40,7 +41,7 @@ def lower_bounds(problem: Problem) -> Hierarchy | None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class UpperBounds(OfProblem):
-    """`bound`, `order`, `density` and `sample` are the first method's, at the highest order.
+    """`bound`, `status`, `density` and the like are the first method's, at the highest order.
 
     Attributes
     ----------
@@ -77,6 +78,14 @@ class UpperBounds(OfProblem):
     @property
     def order(self) -> int:
         return self.highest.order
+
+    @property
+    def status(self) -> Status:
+        return self.highest.status
+
+    @property
+    def estimate(self) -> bool:
+        return self.highest.estimate
 
     def density(self, points: Any) -> Any:
         return self.highest.density(points)

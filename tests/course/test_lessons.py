@@ -31,11 +31,12 @@ def test_is_stored_small_with_pictures_and_no_widget_state(lesson):
     assert "widgets" not in notebook.metadata and WIDGET_VIEW not in lesson.read_text("utf-8")
     for cell in notebook.cells:
         if cell.cell_type == "code" and re.search(r"mx\.explore\.|\.plot\(", cell.source):
-            assert "image/png" in cell.outputs[-1].data
+            assert any("image/png" in output.get("data", ()) for output in cell.outputs)
         for link in re.findall(r"\]\((\w+\.ipynb)\)", cell.source):
             assert lesson.with_name(link).exists()
 
 
 def test_every_exercise_is_set_once():
     cells = [cell.source for lesson in LESSONS for cell in nbformat.read(lesson, 4).cells]
-    assert re.findall(r'check\("([\w.]+)", \.\.\.\)', "\n".join(cells)) == list(EXERCISES)
+    found = re.findall(r'check\("([\w.]+)", \.\.\.\)', "\n".join(cells))
+    assert sorted(found) == sorted(EXERCISES)

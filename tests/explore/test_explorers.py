@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import momsos_explore as mx
-from momsos_explore.explore import hierarchy_explorer, sos_explorer
+from momsos_explore.explore import hierarchy_explorer, jacobi_explorer, sos_explorer, upper_explorer
 from momsos_explore.progress import report
 
 
@@ -41,6 +41,8 @@ def endless(monkeypatch):
     [
         (mx.explore.hierarchy, hierarchy_explorer._EXAMPLES),
         (mx.explore.sos, sos_explorer._EXAMPLES),
+        (mx.explore.upper_bounds, upper_explorer._EXAMPLES),
+        (mx.explore.jacobi, jacobi_explorer._EXAMPLES),
     ],
 )
 def test_every_example_in_the_menu_works(make, examples):
@@ -48,7 +50,9 @@ def test_every_example_in_the_menu_works(make, examples):
     for title in examples:
         explorer._menu.widget.value = title
         explorer.wait(60)
-        assert explorer.error is None and explorer.result.status not in ("failed", "inaccurate")
+        assert explorer.error is None
+        estimate = getattr(explorer.result, "estimate", False)
+        assert explorer.result.status not in ["failed"] + ["inaccurate"] * (not estimate)
         assert explorer._menu.widget.value == title
 
 
@@ -138,3 +142,13 @@ def test_a_result_never_overwrites_input_that_is_on_its_way(explorer):
         explorer._finish(explorer._shown)
     assert explorer._controls["order"].value == 5
     assert explorer._controls["f"].value == "x^4 - 2x^2 + x"
+
+
+def test_a_compared_method_that_does_not_apply_is_left_out():
+    explorer = settled(mx.explore.upper_bounds("x y", "x^2 <= 1, y^2 <= 1", 3, compare=["beta"]))
+    assert list(explorer.result.bounds) == ["sos", "beta"]
+    settled(explorer, domain="x^2 + y^2 <= 1")
+    assert explorer.error is None and list(explorer.result.bounds) == ["sos"]
+    assert "Left out: beta" in explorer._caption.value
+    settled(explorer, method="beta")
+    assert "needs a box" in explorer._controls["method"].message.value

@@ -86,3 +86,26 @@ def test_the_coefficient_slider_crosses_the_border(run_cell):
     press_slider(page, "ArrowRight")
     expect(explorer).to_contain_text("No: the polynomial is not a sum of squares")
     expect(page.locator(".js-plotly-plot")).to_contain_text("Moment matrix of the witness")
+
+
+def test_upper_bounds_close_in(run_cell):
+    page = run_cell("upper.ipynb", "mx.explore.upper_bounds(order=5)")
+    formula, picture = page.locator(".momsos-formula"), page.locator(".js-plotly-plot")
+    expect(formula).to_contain_text("min≤0.801069")
+    page.get_by_label("Method").select_option("schmudgen")
+    press_slider(page, "ArrowRight")
+    expect(formula).to_contain_text("min≤0.809823")
+    page.get_by_label("beta", exact=True).check()
+    page.get_by_role("button", name="log-log").click()
+    expect(picture).to_contain_text("slope of 1/r²")
+    expect(picture).to_contain_text("beta")
+
+
+def test_the_jacobi_matrix_grows(run_cell):
+    page = run_cell("jacobi.ipynb", 'mx.explore.jacobi("x", "x^2 <= 1", 0)')
+    explorer = page.locator(".momsos-explorer")
+    expect(explorer).to_contain_text("1 × 1 Jacobi matrix")
+    press_slider(page, "ArrowRight")
+    expect(page.locator(".momsos-formula")).to_contain_text("max≥0.5773503")
+    page.get_by_label("Constraints").fill("x^2 = 1")
+    expect(explorer).to_contain_text("takes only 2 values")

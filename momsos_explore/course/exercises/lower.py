@@ -1,34 +1,23 @@
-"""Each exercise is a function that raises a `Hint`, or returns a remark on the right answer."""
+"""Exercises on sums of squares, the hierarchy, moments, proofs and programs."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from ..algebra.coefficients import to_fraction
-from ..algebra.domain import Domain
-from ..algebra.polynomial import constant, polynomial
-from ..examples import motzkin
-from ..lower.optimize import minimize
-from ..lower.sos import sos
-from ..sdp.rounding import psd_factors
-from .answers import array, close, listed, need, need_identity, number, polynomials
-
-Exercise = Callable[[Any], str]
-EXERCISES: dict[str, Exercise] = {}
-
-
-def exercise(name: str) -> Callable[[Exercise], Exercise]:
-    def register(function: Exercise) -> Exercise:
-        EXERCISES[name] = function
-        return function
-
-    return register
+from ...algebra.coefficients import to_fraction
+from ...algebra.domain import Domain
+from ...algebra.polynomial import constant, polynomial
+from ...examples import motzkin
+from ...lower.optimize import minimize
+from ...lower.sos import sos
+from ...sdp.rounding import psd_factors
+from ..answers import array, close, listed, need, need_identity, number, polynomials
+from .registry import exercise
 
 
 @exercise("tour.1")

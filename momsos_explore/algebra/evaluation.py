@@ -48,14 +48,19 @@ def monomial_values(points: Array, exponents: Array) -> Array:
     """The matrix of ``point ** exponent``, a row for each point."""
     if len(points) * exponents.size < 2_000:
         return (points[:, None, :] ** exponents).prod(axis=2)
-    values = np.ones((len(points), len(exponents)))
     if len(points) == 1:
+        values = np.ones((1, len(exponents)))
         rows, columns = np.nonzero(exponents)
         np.multiply.at(values[0], rows, points[0, columns] ** exponents[rows, columns])
         return values
+    values = np.ones((len(exponents), len(points)))
     for column, powers in zip(points.T, exponents.T, strict=True):
-        values *= np.vander(column, powers.max(initial=0) + 1, increasing=True)[:, powers]
-    return values
+        table = np.ones((int(powers.max(initial=0)) + 1, len(points)))
+        for k in range(1, len(table)):
+            table[k] = table[k - 1] * column
+        present = np.flatnonzero(powers)
+        values[present] *= table[powers[present]]
+    return values.T
 
 
 class FloatPolynomials:

@@ -58,7 +58,7 @@ def jacobi(
 ) -> JacobiExplorer:
     """Watch the eigenvalues of a tridiagonal matrix move out to the extremes of `f`.
 
-    The arguments are those of ``mx.jacobi``.
+    The arguments are those of ``mx.jacobi``, with a polynomial and constraints.
 
     Examples
     --------

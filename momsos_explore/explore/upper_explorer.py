@@ -117,7 +117,8 @@ def upper_bounds(
 ) -> UpperExplorer:
     """Watch a density gather on the minimizers, and the bounds close in from both sides.
 
-    The arguments are those of ``mx.upper_bound``. `compare` names further methods whose curves
+    The arguments are those of ``mx.upper_bound``, with a polynomial and constraints.
+    `compare` names further methods whose curves
     are drawn, and ``scale="log"`` shows the gaps beside 1/r².
 
     Examples

@@ -56,13 +56,13 @@ class LocalProblem:
     def minimizers_from(self, start: Array, close: bool) -> list[LocalPoint]:
         """Feasible local minimizers reached from `start`, which may already be `close` to one."""
         with np.errstate(all="ignore"):
-            point = (self._newton(start, 1e-3) if close else None) or self._descend(start)
+            point = (self.newton(start, 1e-3) if close else None) or self._descend(start)
             if point is None:
                 return []
             if point.downhill is None:
                 # An atom that had to move may stand for two minimizers, one on each side of it.
                 moved = close and np.abs(point.u - start).max(initial=0) > 1e-5
-                mirrored = self._newton(start + 2 * (start - point.u), 1e-3) if moved else None
+                mirrored = self.newton(start + 2 * (start - point.u), 1e-3) if moved else None
                 return [point, mirrored] if mirrored and mirrored.regular else [point]
             # A saddle, as between two minimizers too near for the ranks to tell apart.
             sides = [self._descend(point.u + step * point.downhill) for step in (-0.01, 0.01)]
@@ -73,7 +73,7 @@ class LocalProblem:
         if not np.all(np.abs(rough) < _FARTHEST):
             return None
         for reach in (1e-6, 1e-3):
-            polished = self._newton(rough, reach)
+            polished = self.newton(rough, reach)
             if polished and self.values(polished.u)[0] <= self.values(rough)[0] + 1e-7:
                 return polished
         return LocalPoint(rough) if self.is_feasible(rough) else None
@@ -124,7 +124,7 @@ class LocalProblem:
             u = u - np.linalg.lstsq(jacobian, values)[0]
         return u
 
-    def _newton(self, u: Array, reach: float) -> LocalPoint | None:
+    def newton(self, u: Array, reach: float) -> LocalPoint | None:
         """Solve the KKT equations of the constraints within `reach`; None if that goes astray."""
         if not np.all(np.abs(u) < _FARTHEST):
             return None

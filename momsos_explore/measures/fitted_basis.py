@@ -42,7 +42,7 @@ class FittedBasis:
         nodes, roots = rule
         centre = roots**2 @ nodes
         _, spreads, axes = np.linalg.svd((nodes - centre) * roots[:, None], full_matrices=False)
-        wide = spreads > 1e-12
+        wide = spreads > _VANISHING
         basis = cls(centre, axes[wide].T / spreads[wide])
         x, count = basis._whitened(nodes), int(wide.sum())
         columns = np.empty(

@@ -70,6 +70,30 @@ def as_terms(form: Linear, count: int) -> Terms:
     return {tuple(int(j == k) for j in range(count)): c for k, c in form.items()}
 
 
+def without_implied(sides: list[Linear], count: int) -> list[Linear]:
+    """The n + 1 sides of a simplex, if the others are implied; else `sides`."""
+    from scipy.optimize import linprog
+
+    columns = (*range(count), CONSTANT)
+    rows = np.array([[to_float(side.get(k, Fraction(0))) for k in columns] for side in sides])
+    needed = []
+    for k, row in enumerate(rows):
+        others = np.delete(rows, k, axis=0)
+        least = linprog(row[:-1], -others[:, :-1], others[:, -1], bounds=(None, None))
+        if least.status or least.fun + row[-1] < -1e-9 * np.abs(row).sum():
+            needed.append(sides[k])
+        if len(needed) > count + 1:
+            return sides
+    if (chart := simplex_chart(needed, count)) is None:
+        return sides
+    # The floats only propose. A side is implied if it holds exactly at every corner.
+    for side in sides:
+        form = linear_form(chart.map.pull(as_terms(side, count)))
+        if form.pop(CONSTANT, 0) + min([Fraction(0), *form.values()]) < 0:
+            return sides
+    return needed
+
+
 def simplex_chart(sides: Sequence[Linear], count: int) -> Chart | None:
     if len(sides) != count + 1 or (change := AffineMap.inverting(sides[:-1])) is None:
         return None

@@ -47,6 +47,7 @@ class _Level:
         powers = np.arange(_most_powers(axis, order))
         heads, self.rest = np.nonzero(powers[:, None] + degrees <= order)
         tail = tails[self.rest] if ties else np.zeros_like(heads)
+        self.heads = heads
         self.degrees, self.tails = heads + degrees[self.rest], heads + tail
         self._counts = np.minimum(len(powers), order + 1 - np.arange(tail.max() + 1))
         self.own = (np.cumsum(self._counts) - self._counts)[tail] + heads
@@ -71,6 +72,25 @@ class _Level:
         values = sum(c * x**power * room**tail for (power, tail), c in monomials.items())
         weighted = self.functions(u) * roots[:, None]
         return ((weighted.T * values) @ weighted)[np.ix_(self.own, self.own)]
+
+    def draw(self, states: Array, generator: np.random.Generator) -> tuple[Array, Array]:
+        """Each row of `states` is a polynomial. A u from its square, and what is left at that u.
+
+        The later axes integrate out by orthonormality. u falls in the cells of a fine Gauss rule.
+        """
+        line = self.axis.line
+        nodes, roots = line.rule(int(min(line.highest_degree, max(1000, 16 * self.order))))
+        u, shape = nodes[:, 0], (self.rest.max() + 1, self.heads.max() + 1)
+        table, parts = np.zeros((*shape, len(u))), np.zeros((shape[0], len(states), shape[1]))
+        table[self.rest, self.heads] = (self.functions(u) * roots[:, None]).T[self.own]
+        parts[self.rest, :, self.heads] = states.T
+        shares = np.cumsum(sum((a @ b) ** 2 for a, b in zip(parts, table, strict=True)), axis=1)
+        cells = (shares < shares[:, -1:] * generator.random((len(states), 1))).sum(axis=1)
+        jitter = 0 if line.finite else generator.uniform(-0.5, 0.5, len(states))
+        drawn = np.interp(cells + jitter, np.arange(len(u)), u)
+        parts[self.rest, :, self.heads] *= self.functions(drawn).T[self.own]
+        left = parts.sum(axis=2).T
+        return drawn, left / np.abs(left).max(axis=1, keepdims=True)
 
 
 class ProductBasis:
@@ -116,6 +136,24 @@ class ProductBasis:
         step = max(1, _CHUNK_ENTRIES // self.size)
         chunks = (points[k : k + step] for k in range(0, max(1, len(points)), step))
         return np.vstack([self._values(chunk) @ coefficients for chunk in chunks])
+
+    def sample(self, coefficients: Array, count: int, generator: np.random.Generator) -> Array:
+        """Points from the sum of the squares of the columns, one coordinate after another."""
+        shares = (coefficients**2).sum(axis=0)
+        chosen = generator.choice(len(shares), count, p=shares / shares.sum())
+        points, step = (
+            np.empty((count, len(self._levels))),
+            max(1, _CHUNK_ENTRIES // max(1000, self.size)),
+        )
+        for start in range(0, count, step):
+            report("drawing points", start / count)
+            states = coefficients.T[chosen[start : start + step]]
+            room = np.ones(len(states))
+            for i, level in enumerate(self._levels):
+                u, states = level.draw(states, generator)
+                points[start : start + step, i] = room * level.axis.coordinate(u)
+                room = room * level.axis.room(u) if level.ties else np.ones(len(u))
+        return points
 
     def _values(self, points: Array) -> Array:
         positions, room = [], np.ones(len(points))

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+import numpy as np
+
 from ..algebra import terms as arithmetic
 from ..algebra.echelon import CONSTANT
+from ..algebra.frame import normalised
 from ..algebra.terms import Terms
 from .affine import AffineMap, Linear, combination, square_root
 from .solids import Ball
@@ -30,6 +33,18 @@ def ellipsoid_chart(system: System) -> Chart | None:
         return Chart.of_point([Fraction(0)] * system.count).moved(change)
     axes = AffineMap([{i: square_root(height / w)} for i, w in enumerate(weights)], system.count)
     return Chart([Ball(system.count, hollow)], change.after(axes))
+
+
+def holds_on_ellipsoid(g: Terms, system: System) -> bool:
+    """Whether `system` is an ellipsoid on which the quadratic g is plainly nonnegative."""
+    if arithmetic.degree(g) > 2 or not (chart := ellipsoid_chart(system)) or not chart.factors:
+        return False
+    matrix = np.zeros((system.count + 1,) * 2)
+    for exponent, c in normalised(chart.map.pull(g)).items():
+        i, j, *_ = [i for i, k in enumerate(exponent) for _ in range(k)] + [-1, -1]
+        matrix[i, j] = matrix[j, i] = float(c) if i == j else float(c) / 2
+    curvature = min(0, np.linalg.eigvalsh(matrix[:-1, :-1])[0])
+    return bool(matrix[-1, -1] - 2 * np.linalg.norm(matrix[-1, :-1]) + curvature > 1e-12)
 
 
 def _complete_squares(g: Terms, count: int) -> tuple[Fraction, list[Fraction], list[Linear]] | None:

@@ -21,8 +21,8 @@ from ..settings import limits
 from .affine import AffineMap, linear_form
 from .intervals import solve_on_line
 from .lines import CHEBYSHEV, UNIFORM, Exponential, Gaussian, Levels, Line
-from .polytopes import by_direction, half_spaces, polytope_chart, simplex_chart
-from .quadrics import ellipsoid_chart
+from .polytopes import by_direction, half_spaces, polytope_chart, simplex_chart, without_implied
+from .quadrics import ellipsoid_chart, holds_on_ellipsoid
 from .region import Region
 from .solids import Cells, Points
 from .system import Chart, System, empty_domain, used_variables
@@ -69,18 +69,18 @@ def _linked(system: System, measure: str | None) -> Chart:
 
 
 def _equivalents(system: System) -> Iterator[System]:
-    """The system, then its box or one ellipsoid alone if that implies all the rest."""
+    """The system, then its box, or one ellipsoid or sphere alone, if that implies all the rest."""
     yield system
-    if system.equalities:
-        return
-    sides = [g for g in system.inequalities if len(used_variables(g)) == 1]
-    quadrics = [[g] for g in system.inequalities if arithmetic.degree(g) == 2 and g not in sides]
-    for kept in [sides, *quadrics[:4]]:
-        box = bounding_box(kept, [], system.count)
-        if len(kept) < len(system.inequalities) and all(map(is_bounded, box)):
-            rest = (g for g in system.inequalities if g not in kept)
-            if all(least_on_box(g, box) >= 0 for g in rest):
-                yield System(kept, [], system.count)
+    count, inequalities = system.count, system.inequalities
+    sides = [g for g in inequalities if len(used_variables(g)) == 1]
+    quadrics = [[g] for g in inequalities if arithmetic.degree(g) == 2 and g not in sides]
+    for kept in [[]] if system.equalities else [sides, *quadrics[:4]]:
+        core = System(kept, system.equalities, count)
+        box = bounding_box(kept, system.equalities, count)
+        if len(kept) < len(inequalities) and all(map(is_bounded, box)):
+            rest = (g for g in inequalities if g not in kept)
+            if all(least_on_box(g, box) >= 0 or holds_on_ellipsoid(g, core) for g in rest):
+                yield core
 
 
 def _solid(system: System, measure: str | None) -> Chart | None:
@@ -96,6 +96,7 @@ def _solid(system: System, measure: str | None) -> Chart | None:
         return chart
     if directions is None or system.equalities or (forms := half_spaces(directions)) is None:
         return None
+    forms = forms if len(forms) <= count + 1 else without_implied(forms, count)
     return simplex_chart(forms, count) or polytope_chart(forms, count)
 
 
@@ -149,15 +150,19 @@ def _finite(system: System) -> Chart | None:
     levels = [[x for x, _ in solve_on_line([], [own[i]])] for i in range(system.count)]
     if not all(levels):
         raise empty_domain()
-    if math.prod(map(len, levels)) * system.count * 40 > limits.memory_mb * 2**20:
-        return None
     change = AffineMap.onto_box([(values[0], values[-1]) for values in levels])
     ticks = [
         [to_float((x - row[CONSTANT]) / row[i]) for x in values]
         for i, (row, values) in enumerate(zip(change.rows, levels, strict=True))
     ]
-    points = np.stack(np.meshgrid(*ticks, indexing="ij"), -1).reshape(-1, system.count)
     local = system.pulled(change)
+    if math.prod(map(len, levels)) * system.count * 40 > limits.memory_mb * 2**20:
+        # Too many to list, so draw combinations, and keep those that fit to within rounding.
+        both_ways = [*local.constraints, *(arithmetic.scaled(h, -1) for h in local.equalities)]
+        slack = {(0,) * system.count: Fraction(1, 10**12)}
+        loose = [arithmetic.total([normalised(g), slack]) for g in both_ways]
+        return Chart([Region([Levels(tuple(own)) for own in ticks], loose, [])], change)
+    points = np.stack(np.meshgrid(*ticks, indexing="ij"), -1).reshape(-1, system.count)
     for k, terms in enumerate(local.constraints):
         constraint = FloatPolynomials([normalised(terms)], system.count)
         values = constraint.values(points)[:, 0]

@@ -71,6 +71,10 @@ class Reference:
         return all(factor.finite for factor in self.factors)
 
     @property
+    def bounded(self) -> bool:
+        return "gaussian" not in self.name and "exponential" not in self.name
+
+    @property
     def normals(self) -> int:
         return sum(factor.normals for factor in self.factors)
 
@@ -139,7 +143,8 @@ class Reference:
             with blame("domain"):
                 raise InputError(
                     f"Only {found} of {tried:,} trial points lie in the domain: it is empty, or "
-                    "too thin to sample. Write a thin set with equations, or add a tight box."
+                    "too thin or too far out to sample. Add a tight box, and write a thin set as "
+                    "equations that cross cleanly."
                 )
         return np.vstack(rows)[:count], np.vstack(points)[:count]
 

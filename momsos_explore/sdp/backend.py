@@ -19,9 +19,11 @@ from ..errors import InputError, brief
 from ..progress import report
 from .iterations import IterationLog, WatcherRaised
 from .kkt import KktSolver
-from .numeric import AffineMap, Iterate, NumericProgram
+from .numeric import AffineMap, Iterate, NumericProgram, Verdict, judge
+from .status import Status
 
 MAX_ITERATIONS = 100
+_RANKING = [Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED, Status.INACCURATE, Status.FAILED]
 
 # CVXOPT keeps its options in a global.
 _solver_lock = threading.RLock()
@@ -147,3 +149,13 @@ def run_solver(program: NumericProgram, solver: str, accuracy: float) -> Run:
     if log is not None and log.best is not None:
         run.iterates.append(model.iterate(*log.best))
     return run
+
+
+def solve_numeric(program: NumericProgram, solver: str, accuracy: float) -> tuple[Verdict, str]:
+    """The best verdict on the solver's iterates, and its complaint if it broke down."""
+    run = run_solver(program, solver, accuracy)
+    with np.errstate(all="ignore"):
+        verdicts = [judge(program, iterate) for iterate in run.iterates]
+    failure = Verdict(Status.FAILED)
+    best = min(verdicts, key=lambda v: (_RANKING.index(v.status), v.error), default=failure)
+    return best, run.complaint

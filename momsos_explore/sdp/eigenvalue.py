@@ -6,19 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from ..algebra.evaluation import Array
-from .backend import run_solver
-from .numeric import AffineMap, NumericProgram, Verdict, judge
+from .backend import solve_numeric
+from .numeric import AffineMap, NumericProgram, Verdict
 from .solve import DEFAULT_ACCURACY
-from .status import Status
 
 
 def least_eigenvalue(matrix: Array, solver: str) -> Verdict:
     """Minimize -t such that `matrix` less t times the identity is PSD."""
     blocks = [AffineMap(sparse.csr_array(-np.eye(len(matrix)).reshape(-1, 1)), matrix.ravel())]
     program = NumericProgram(-np.ones(1), blocks, AffineMap(sparse.csr_array((0, 1)), np.zeros(0)))
-    with np.errstate(all="ignore"):
-        verdicts = [
-            judge(program, i) for i in run_solver(program, solver, DEFAULT_ACCURACY).iterates
-        ]
-    valued = (verdict for verdict in verdicts if verdict.status.has_value)
-    return min(valued, key=lambda verdict: verdict.error, default=Verdict(Status.FAILED))
+    return solve_numeric(program, solver, DEFAULT_ACCURACY)[0]

@@ -117,7 +117,7 @@ def _best_verdict(
     program: MatrixProgram, columns: Sequence[int], solver: str, accuracy: float
 ) -> tuple[Verdict, str]:
     # SciPy and PICOS take most of a second to load, so they wait for the first solve.
-    from .backend import run_solver
+    from .backend import solve_numeric
     from .numeric import Iterate, NumericProgram, Verdict, judge
 
     try:
@@ -137,19 +137,7 @@ def _best_verdict(
     # Eliminating equalities can leave an objective far smaller than it was written.
     size = min(size, 1.0)
     numeric = replace(numeric, cost=numeric.cost / size)
-    run = run_solver(numeric, solver, accuracy)
-    with np.errstate(all="ignore"):
-        verdicts = [judge(numeric, iterate) for iterate in run.iterates]
-    ranking = [
-        Status.OPTIMAL,
-        Status.INFEASIBLE,
-        Status.UNBOUNDED,
-        Status.INACCURATE,
-        Status.FAILED,
-    ]
-    best = min(
-        verdicts, key=lambda v: (ranking.index(v.status), v.error), default=Verdict(Status.FAILED)
-    )
+    best, complaint = solve_numeric(numeric, solver, accuracy)
     if best.status.has_value and best.grams is not None:
         best = replace(
             best,
@@ -158,4 +146,4 @@ def _best_verdict(
             dual=size * best.dual,
             error=size * best.error,
         )
-    return best, run.complaint
+    return best, complaint

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..algebra.evaluation import Array
 from ..algebra.monomials import monomials
-from ..measures.reference import Reference
 from ..measures.system import used_variables
 from ..progress import report
 from .cost import Cost, check_cost
@@ -28,7 +27,7 @@ class BetaDensity(Density):
 
         return beta.pdf(np.clip((1 + points) / 2, 0, 1), *(self.exponents.T + 1)).prod(axis=1)
 
-    def sample(self, reference: Reference, count: int, generator: np.random.Generator) -> Array:
+    def sample(self, problem: Problem, count: int, generator: np.random.Generator) -> Array:
         p, q = self.exponents.T + 1
         return 2 * generator.beta(p, q, (count, len(p))) - 1
 

@@ -35,11 +35,18 @@ def clouds(problem: Problem, order: int) -> list[Rule]:
     if _is_listed(problem):
         return [reference.rule(0)]
     if reference.exact and not problem.samples and not reference.finite:
-        bounded = all(factor.highest_degree == np.inf for factor in reference.factors)
-        degrees = range(_HIGHEST_DEGREE if bounded else _HIGHEST_UNBOUNDED_DEGREE)
+        degrees = range(_HIGHEST_DEGREE if reference.bounded else _HIGHEST_UNBOUNDED_DEGREE)
         degree = bisect_right(degrees, count, key=reference.rule_size) - 1
         if degree >= 4 * order + 16:
             return [reference.rule(int(degree * share)) for share in (1, 0.77, 0.6)]
     points = reference.draw(count, problem.seed)[1]
     parts = [points, *np.array_split(points, 4)]
     return [Rule(part, np.full(len(part), len(part) ** -0.5)) for part in parts]
+
+
+def is_too_coarse(rule: Rule, leverage: float) -> bool:
+    """Whether a sample has a point that a polynomial of this degree can single out.
+
+    Coarser samples then share its bias, and their spread says nothing about its error.
+    """
+    return leverage > 0.5 and np.ptp(rule.roots) == 0

@@ -37,7 +37,9 @@ def check_cost(cost: Callable[[int], Cost], order: int, advice: str = "", least:
     needed = cost(order) if order <= HIGHEST_ORDER else None
     if needed is not None and needed.fits:
         return
-    if needed is None or needed.floats == float("inf"):
+    if needed is None:
+        cause = f"Order {brief(order)} is above {HIGHEST_ORDER}, the highest there is."
+    elif needed.floats == float("inf"):
         cause = f"Order {brief(order)} is past what floating point can hold for this problem."
     elif needed.fits_memory:
         cause = f"Order {order} needs more than {limits.operations:.0e} operations, the limit "

@@ -11,7 +11,6 @@ import numpy as np
 from ..algebra.evaluation import Array
 from ..measures.fitted_basis import FittedBasis
 from ..measures.product_basis import ProductBasis
-from ..measures.reference import Reference
 from .problem import Problem
 from .sampling import sample_density
 
@@ -20,8 +19,8 @@ class Density:
     def __call__(self, points: Array) -> Array:
         raise NotImplementedError
 
-    def sample(self, reference: Reference, count: int, generator: np.random.Generator) -> Array:
-        return sample_density(self, reference, count, generator)
+    def sample(self, problem: Problem, count: int, generator: np.random.Generator) -> Array:
+        return sample_density(self, problem, count, generator)
 
 
 class Average(NamedTuple):
@@ -49,6 +48,30 @@ class Squares(Density):
         roots = self.basis.combine(points[:, list(self.columns)], self.coefficients)
         edges = np.maximum(0, 1 - points[:, list(self.sides)] ** 2)
         return (roots**2).sum(axis=1) * edges.prod(axis=1)
+
+    def sample(self, problem: Problem, count: int, generator: np.random.Generator) -> Array:
+        if not isinstance(self.basis, ProductBasis):
+            return super().sample(problem, count, generator)
+        reference = problem.reference
+        points = reference.from_normal(generator.standard_normal((count, reference.normals)))
+        points[:, list(self.columns)] = self.basis.sample(self.coefficients, count, generator)
+        return points
+
+
+@dataclass(frozen=True)
+class OnCloud(Density):
+    """A density that was fitted to some points. It is sampled on those, where it has mass 1."""
+
+    density: Density
+    points: Array
+    masses: Array
+
+    def __call__(self, points: Array) -> Array:
+        return self.density(points)
+
+    def sample(self, problem: Problem, count: int, generator: np.random.Generator) -> Array:
+        shares = self.masses / self.masses.sum()
+        return self.points[generator.choice(len(shares), count, p=shares)]
 
 
 @dataclass(frozen=True)
@@ -93,7 +116,7 @@ class Tabulated(Density):
         distances, rows = KDTree(self.points).query(points)
         return np.where(distances < 1e-8, self.values[rows], 0.0)
 
-    def sample(self, reference: Reference, count: int, generator: np.random.Generator) -> Array:
+    def sample(self, problem: Problem, count: int, generator: np.random.Generator) -> Array:
         return self.points[
             generator.choice(len(self.values), count, p=self.values / self.values.sum())
         ]

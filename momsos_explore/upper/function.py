@@ -19,7 +19,7 @@ _CHUNK = 4096
 class PythonFunction:
     """Calls `function` in the way that it accepts: on all points at once, or on one at a time.
 
-    It takes either a point, or one argument for each variable.
+    It takes either a point, or one argument for each variable: by name if the names are theirs.
     """
 
     def __init__(
@@ -29,7 +29,11 @@ class PythonFunction:
         # With as many points as variables, a point's coordinates would pass for their values.
         probes = probes[np.arange(len(variables) + 2) % len(probes)]
         failure: Exception | None = None
-        spreads = (False, True) if len(variables) == 1 else (_arity(function) == len(variables),)
+        names = _parameters(function)
+        named = names is not None and sorted(names) == sorted(variables)
+        self._order = [self.variables.index(n) for n in (names if names and named else variables)]
+        unclear = names is None or len(variables) == 1
+        spreads = (False, True) if unclear else (len(names or ()) == len(variables),)
         for vectorized, spread in product((True, False), spreads):
             self._vectorized, self._spread = vectorized, spread
             try:
@@ -46,7 +50,9 @@ class PythonFunction:
 
     def _values(self, points: Array) -> Array:
         def call(argument: Array) -> Any:
-            return self.function(*argument.T) if self._spread else self.function(argument)
+            return (
+                self.function(*argument.T[self._order]) if self._spread else self.function(argument)
+            )
 
         with np.errstate(all="ignore"):
             points = points.copy()
@@ -79,12 +85,15 @@ class PythonFunction:
         return float(values[0]) if single else values
 
 
-def _arity(function: Callable[..., Any]) -> int | None:
+def _parameters(function: Callable[..., Any]) -> list[str] | None:
+    """The names of the required positional arguments, if their number is known."""
     if isinstance(function, np.ufunc):
-        return function.nin
+        return [""] * function.nin
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
         return None
+    if any(p.kind is p.VAR_POSITIONAL for p in parameters):
+        return None
     positional = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
-    return sum(p.kind in positional and p.default is p.empty for p in parameters)
+    return [p.name for p in parameters if p.kind in positional and p.default is p.empty]

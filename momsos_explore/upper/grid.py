@@ -23,7 +23,9 @@ def grid_average(problem: Problem, order: int) -> Average:
         sides = box_around(reference.domain)
         if not all(map(is_bounded, sides)):
             with blame("method"):
-                raise InputError("Grid search needs constraints that bound every variable.")
+                raise InputError(
+                    'Grid search needs constraints that bound every variable. Use "sos".'
+                )
         around = AffineMap.onto_box(sides)
     count = (around or reference.map).width
     each = 30 * count + 10 * count * len(problem.local) + (0 if problem.is_box else 1000)

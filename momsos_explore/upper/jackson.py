@@ -57,7 +57,7 @@ class KernelDensity(Density):
         heights = (self._height(i, u) for i, u in enumerate(points.T))
         return math.prod(heights, start=np.ones(len(points)))
 
-    def sample(self, reference: Reference, count: int, generator: np.random.Generator) -> Array:
+    def sample(self, problem: Problem, count: int, generator: np.random.Generator) -> Array:
         points = np.empty((count, len(self.degrees)))
         for i, degree in enumerate(self.degrees):
             # The distribution function in the angle is a sine series; invert it on a fine grid.
@@ -170,11 +170,15 @@ def jackson_average(problem: Problem, order: int, centre: Array) -> tuple[Averag
         elif order >= count * math.ceil((problem.degree + 2) / 2):
             bound = constant * count**3 / (2 * order + 1) ** 2
     else:
+        rules = clouds(problem, order)
+        masses = [density(nodes) * roots**2 for nodes, roots in rules]
         best, *checks = (
-            float(np.average(problem.values(nodes), weights=density(nodes) * roots**2))
-            for nodes, roots in clouds(problem, order)
+            float(np.average(problem.values(rule.nodes), weights=own + 1e-300))
+            for rule, own in zip(rules, masses, strict=True)
         )
-        average = Average(best, 0, density, max((abs(c - best) for c in checks), default=None))
+        spread = max((abs(check - best) for check in checks), default=None)
+        # Points that miss the kernel's mass miss its average too.
+        average = Average(best, 0, density, spread if abs(masses[0].sum() - 1) < 0.01 else math.inf)
     center = read_only(problem.reference.map.outer_points(centre[None])[0])
     return average, JacksonKernel(
         center, density.degrees, constant, bound, density, problem.reference

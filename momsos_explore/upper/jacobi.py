@@ -12,16 +12,16 @@ import numpy as np
 from ..algebra.coefficients import to_float
 from ..algebra.display import read_only, stacked
 from ..algebra.evaluation import Array, read_points
-from ..algebra.printing import rounded, text_to_latex
+from ..algebra.printing import text_to_latex
 from ..errors import InputError, whole_number
 from ..measures.matrix import LabelledMatrix
 from ..measures.recurrence import Recurrence
 from ..progress import task
 from ..sdp.status import Status
 from ..sdp.threads import one_blas_thread
-from .problem import Problem
+from .problem import Problem, is_visible
 from .pushforward import Pushforward, pushforward
-from .result import ESTIMATE, FAILURE, OfProblem
+from .result import ESTIMATE, FAILURE, OfProblem, quality
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +53,7 @@ class Jacobi(OfProblem):
             return math.inf
         sampling = max(map(self._found.sampling_error, (1, -1)))
         ends = abs(self.smallest[-1]) + abs(self.largest[-1])
-        return self._unit * (self._found.rounding + sampling) + math.ulp(ends)
+        return float(self._unit * (2 * self._found.rounding + sampling) + math.ulp(ends))
 
     @property
     def estimate(self) -> bool:
@@ -63,7 +63,9 @@ class Jacobi(OfProblem):
     @property
     def exact(self) -> bool:
         """Whether `nodes` are all the values of f, so that the bounds are its extremes."""
-        return self._found.atoms is not None and self.status.has_value
+        if self._found.atoms is None or not self.status.has_value:
+            return False
+        return not is_visible(self._unit * self._found.rounding, np.abs(self.nodes[[0, -1]]).min())
 
     @property
     def _unit(self) -> float:
@@ -100,10 +102,13 @@ class Jacobi(OfProblem):
         return read_only(self._found.rule[1] ** 2 + 0 * self._unit)
 
     def _ends(self, sign: int) -> Array:
-        ends = np.array([self._found.truncated(k).end(sign) for k in range(self.order + 1)])
+        if not self.status.has_value:
+            return read_only(np.full(self.order + 1, np.nan))
+        orders = map(self._found.truncated, range(self.order + 1))
+        ends = [self._problem.as_bound(found.end(sign), found.rounding, sign) for found in orders]
         # They are monotone by interlacing, so only rounding is removed here.
-        ends = sign * np.maximum(np.minimum.accumulate(sign * ends), sign * ends[-1])
-        return self._values(ends)
+        signed = np.maximum(sign * np.array(ends), sign * ends[-1] if self.exact else -np.inf)
+        return read_only(sign * np.minimum.accumulate(signed) + 0.0)
 
     @cached_property
     def smallest(self) -> Array:
@@ -181,15 +186,15 @@ class Jacobi(OfProblem):
 
     def _end_texts(self) -> list[str]:
         rounding = self._unit * self._found.rounding
-        return [self._text(ends[-1], rounding) for ends in (self.smallest, self.largest)]
+        return [
+            self._text(self.smallest[-1], rounding, 1),
+            self._text(self.largest[-1], rounding, -1),
+        ]
 
     def _details(self) -> str:
-        quality = (
-            f"estimate, error about {rounded(self.error, digits=1)}"
-            if self.estimate
-            else self.status
-        )
-        return f"order {self.order}, {quality}"
+        nearest = min(abs(self.smallest[-1]), abs(self.largest[-1]))
+        words = quality(self.status, self.estimate, self.error, nearest)
+        return f"order {self.order}{self._over}, {words}"
 
     def _plain(self) -> str:
         if not self.status.has_value:

@@ -14,7 +14,7 @@ from ..sdp.options import Options
 from ..sdp.threads import one_blas_thread
 from .beta import BetaDensity, beta_average
 from .cost import check_cost
-from .densities import Average, OfValue, Tabulated
+from .densities import Average, Density, OfValue, OnCloud, Tabulated
 from .grid import grid_average
 from .jackson import find_centre, jackson_average
 from .problem import Problem
@@ -108,7 +108,10 @@ class Methods:
         if self._solver is not None:
             solved = lowest(sign * found.recurrence.matrix(), self._solver)
             value, rounding = sign * solved.value, rounding + solved.error
-        density = OfValue(self.problem, nodes, roots[0], found.atoms is not None)
+        density: Density = OfValue(self.problem, nodes, roots[0], found.atoms is not None)
+        if found.cloud is not None:
+            points, shares = found.cloud.nodes, found.cloud.roots**2
+            density = OnCloud(density, points, shares * density(points))
         return Average(
             value, rounding, density, found.sampling_error(sign) if found.checks else None
         )

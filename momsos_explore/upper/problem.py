@@ -145,11 +145,20 @@ class Problem:
         simple = simplest_near(exact, slack)
         return to_float(simple if simple.denominator**2 * slack < 1e-6 else exact)
 
+    def as_bound(self, value: float, rounding: float, sign: int) -> float:
+        """In user units; moved by a `rounding` that would show, to stay on the safe side."""
+        plain, doubt = self.in_user_units(value, rounding), to_float(self.unit) * rounding
+        return plain + sign * doubt if is_visible(doubt, plain) else plain
+
     def to_latex(self, verb: str = "") -> str:
         f = short_latex(self.objective) if isinstance(self.objective, Polynomial) else "f"
         if (listed := self.reference.listed) is not None:
             f += rf"\quad\text{{over {len(listed)} points}}"
         return problem_latex(verb or f"{self.sense}imize", f, self.reference.domain)
+
+
+def is_visible(error: float, value: float) -> bool:
+    return error > 1e-7 * max(1, abs(value))
 
 
 def _is_point_list(domain: Any) -> bool:
@@ -170,6 +179,11 @@ def _on_points(f: Any, is_function: bool, points: Any, measure: Any) -> tuple[An
         variables = f.variables
     with blame("domain"):
         array = read_points(points, variables)[0]
+        if not isinstance(points, np.ndarray) and array.shape in ((2, 1), (2, 2)):
+            raise InputError(
+                f"{brief(points)} could be ranges or points. Write mx.box(x=(low, high), ...) for "
+                "ranges, or wrap points in numpy.array."
+            )
         if not (len(array) and np.isfinite(array).all()):
             raise InputError(f"A domain of points needs finite ones; got {brief(points)}.")
     return f, Reference.on_points(np.unique(array, axis=0), Domain(variables=variables))

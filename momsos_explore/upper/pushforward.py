@@ -14,7 +14,7 @@ from ..measures.factor import Rule
 from ..measures.recurrence import Recurrence
 from ..measures.solids import Radial
 from ..measures.system import used_variables
-from .clouds import cloud_size, clouds
+from .clouds import cloud_size, clouds, is_too_coarse
 from .cost import Cost, check_cost
 from .exact_moments import RadialMoments
 from .mixtures import mix_atoms, mix_recurrences, recurrence_of_atoms, recurrence_of_sum
@@ -35,12 +35,15 @@ class Pushforward:
         All the values, if they are known to be this few.
     checks
         The same from coarser points, if this is an estimate.
+    cloud
+        The points of an estimate.
     """
 
     recurrence: Recurrence
     noise: float
     atoms: Array | None = None
     checks: Sequence[Recurrence] = ()
+    cloud: Rule | None = None
 
     def truncated(self, order: int) -> Pushforward:
         return replace(
@@ -67,6 +70,10 @@ class Pushforward:
         return self.noise + 8 * EPSILON * math.sqrt(len(self.recurrence)) * float(norm)
 
     def sampling_error(self, sign: int) -> float:
+        if self.cloud and is_too_coarse(
+            self.cloud, (self.cloud.roots[0] / self.rule[1].min()) ** 2
+        ):
+            return math.inf
         return max((abs(_end(check, sign) - self.end(sign)) for check in self.checks), default=0.0)
 
 
@@ -81,15 +88,17 @@ def pushforward(problem: Problem, order: int) -> Pushforward:
     if problem.has_exact_moments:
         return _Exact(problem).pushforward(order)
     check_cost(partial(_atoms_cost, cloud_size(problem)), order)
-    found = []
-    for nodes, roots in clouds(problem, order):
+    found, rules = [], clouds(problem, order)
+    for nodes, roots in rules:
         values = problem.values(nodes)
         noise = problem.rounding + 8 * EPSILON * float(np.abs(values).max())
         table = mix_atoms(values[None, :, None], np.ones((1, 1, 1)), roots, tolerance=8 * noise)
         found.append(_of_atoms(table[0][0], table[1][0], order, problem.rounding))
     if len(found) == 1:
         return found[0]
-    return replace(found[0], atoms=None, checks=[other.recurrence for other in found[1:]])
+    return replace(
+        found[0], atoms=None, checks=[other.recurrence for other in found[1:]], cloud=rules[0]
+    )
 
 
 def _atoms_cost(count: int, order: int) -> Cost:
@@ -136,7 +145,9 @@ class _Exact:
         check_cost(self._cost, order, "With samples=30000, the result is an estimate instead.")
         parts = (_ended(self._recurrence(steps, order), 0) for steps in self._parts)
         total = reduce(partial(recurrence_of_sum, size=size, has_gaps=self._has_gaps), parts)
-        return Pushforward(_ended(total, noise), noise)
+        total = _ended(total, noise)
+        is_constant = len(total) == 1 and order > 0
+        return Pushforward(total, noise, total.diagonal if is_constant else None)
 
     def _rule_arguments(self, block: int, order: int) -> tuple[int, list[int]]:
         first = self._problem.reference.columns[block].start

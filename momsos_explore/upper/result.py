@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,14 @@ from ..algebra.coefficients import to_float
 from ..algebra.display import Displayed, stacked
 from ..algebra.domain import Domain
 from ..algebra.evaluation import Array, read_points
-from ..algebra.printing import rounded, text_to_latex
+from ..algebra.printing import number_text, rounded, text_to_latex
 from ..errors import InputError, TooLargeError, whole_number
 from ..sdp.status import Status
 from ..sdp.threads import one_blas_thread
 from .cost import Cost
 from .densities import Average, Density
 from .jackson import JacksonKernel
-from .problem import Problem
+from .problem import Problem, is_visible
 
 _DENSITIES = {
     "sos": "the best sum-of-squares density of degree {degree}",
@@ -35,10 +36,23 @@ FAILURE = (
 )
 
 
-def shown(value: float, rounding: float, size: float) -> str:
-    """A large offset must not use up the digits."""
+def shown(value: float, rounding: float, size: float, sign: int) -> str:
+    """A bound with many doubtful digits is rounded outward: up for sign 1, down for -1."""
+    if is_visible(rounding, value):
+        step = Fraction(10) ** math.floor(math.log10(rounding))
+        return number_text(sign * step * math.ceil(sign * Fraction(value) / step), 17)
+    # A large offset must not use up the digits.
     ratio = abs(value) / size if math.isfinite(value) and size else 1
     return rounded(value, rounding, 7 + math.floor(math.log10(min(1e8, max(1, ratio)))))
+
+
+def quality(status: Status, estimate: bool, error: float, value: float) -> str:
+    words = "estimate" if estimate else str(status)
+    if status.has_value and math.isinf(error):
+        return f"{words}, too few points to tell the error"
+    return words + f", error about {rounded(error, digits=1)}" * (
+        status.has_value and (estimate or is_visible(error, value))
+    )
 
 
 class OfProblem(Displayed):
@@ -64,8 +78,13 @@ class OfProblem(Displayed):
         """The reference measure's kind."""
         return self._problem.reference.name
 
-    def _text(self, value: float, rounding: float) -> str:
-        return shown(value, rounding, to_float(self._problem.unit) * self._problem.size)
+    @property
+    def _over(self) -> str:
+        listed = self._problem.reference.listed
+        return "" if listed is None else f", over {len(listed)} points"
+
+    def _text(self, value: float, rounding: float, sign: int) -> str:
+        return shown(value, rounding, to_float(self._problem.unit) * self._problem.size, sign)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,11 +135,14 @@ class UpperBound(OfProblem):
     ) -> UpperBound:
         value, rounding, density, sampling = average
         status, unit = problem.status(value, rounding, sampling or 0), to_float(problem.unit)
-        bound = problem.in_user_units(value, rounding) if status.has_value else math.nan
+        bound = problem.as_bound(value, rounding, problem.sign) if status.has_value else math.nan
         error = (
             unit * (rounding + (sampling or 0)) + math.ulp(bound) if status.has_value else math.inf
         )
-        estimate = sampling is not None
+        error, estimate = (
+            float(error + unit * rounding * is_visible(unit * rounding, bound)),
+            sampling is not None,
+        )
         return cls(
             problem, method, order, status, bound, error, estimate, unit * rounding, density, **more
         )
@@ -151,7 +173,7 @@ class UpperBound(OfProblem):
             )
         generator = np.random.default_rng(None if seed is None else whole_number(seed, "seed"))
         with one_blas_thread():
-            local = self._working_density().sample(reference, max(1, count), generator)[:count]
+            local = self._working_density().sample(self._problem, max(1, count), generator)[:count]
         return reference.outer_points(local)
 
     def _working_density(self) -> Density:
@@ -187,15 +209,11 @@ class UpperBound(OfProblem):
         return " ".join([text, *[ESTIMATE] * self.estimate])
 
     def _bound_text(self) -> str:
-        return self._text(self.bound, self._rounding)
+        return self._text(self.bound, self._rounding, self._problem.sign)
 
     def _details(self) -> str:
-        quality = (
-            f"estimate, error about {rounded(self.error, digits=1)}"
-            if self.estimate
-            else self.status
-        )
-        return f"{self.method}, order {self.order}, {quality}"
+        words = quality(self.status, self.estimate, self.error, self.bound)
+        return f"{self.method}, order {self.order}{self._over}, {words}"
 
     def _plain(self) -> str:
         if not self.status.has_value:

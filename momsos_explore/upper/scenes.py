@@ -95,7 +95,7 @@ def _density_panel(result: UpperBound, view: str, marks: Sequence[Marks]) -> Pan
         return result._density(local) * problem.reference.decay(local)
 
     # Alone, a polynomial density would soar where the measure has no weight.
-    decays = "gaussian" in result.measure or "exponential" in result.measure
+    decays = not problem.reference.bounded
     title = f"The density{' times its measure' * decays}: {name}"
 
     with one_blas_thread():

@@ -45,7 +45,7 @@ def _through_solver(matrix: Array, unit: float, solver: str) -> Lowest:
     from ..sdp.eigenvalue import least_eigenvalue
 
     verdict = least_eigenvalue(matrix, solver)
-    if verdict.grams is None:
+    if verdict.grams is None or not verdict.status.has_value:
         return Lowest(0.0, math.inf, np.eye(len(matrix), 1))
     shares, vectors = np.linalg.eigh(verdict.grams[0])
     kept = shares > 1e-7 * shares[-1]

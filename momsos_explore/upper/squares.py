@@ -14,13 +14,13 @@ from ..measures.fitted_basis import FittedBasis
 from ..measures.lines import JacobiWeight
 from ..measures.product_basis import ProductBasis, basis_sizes
 from ..measures.system import used_variables
-from .clouds import cloud_size, clouds
+from .clouds import cloud_size, clouds, is_too_coarse
 from .cost import Cost, check_cost
-from .densities import Average, Squares, Tabulated
+from .densities import Average, Density, OnCloud, Squares, Tabulated
 from .problem import Problem
 from .spectrum import eigenvalue_cost, lowest
 
-_ADVICE = 'The method "pushforward" goes much further.'
+_ADVICE = 'The method "pushforward" is usually far cheaper.'
 # The product basis recurses once an axis.
 _MOST_AXES = 400
 # Past this drift, the polynomials are no longer of their degree.
@@ -53,11 +53,15 @@ def schmudgen_averages(
                 assert isinstance(line, JacobiWeight)
                 tilted[i], mass = line.tilted(1, 1), mass * (2 * line.a + 2) / (2 * line.a + 3)
             average = _average(problem, tilted, order - size, solver)
-            plain = average.density
-            assert isinstance(plain, Squares)
-            density = replace(plain, coefficients=plain.coefficients / mass**0.5, sides=subset)
-            found[subset] = average._replace(density=density)
+            found[subset] = average._replace(density=_with_sides(average.density, subset, mass))
     return found
+
+
+def _with_sides(density: Density, sides: Sequence[int], mass: float) -> Density:
+    if isinstance(density, OnCloud):
+        return replace(density, density=_with_sides(density.density, sides, mass))
+    assert isinstance(density, Squares)
+    return replace(density, coefficients=density.coefficients / mass**0.5, sides=sides)
 
 
 def _used_blocks(problem: Problem) -> list[int]:
@@ -110,9 +114,8 @@ def _average(
                 problem, measured.reference.rule(2 * order + problem.degree), order, solver
             )
         best, *checks = (_fitted(problem, rule, order, solver) for rule in clouds(measured, order))
-        return best._replace(
-            sampling=max((abs(c.value - best.value) for c in checks), default=None)
-        )
+        spreads = [abs(check.value - best.value) for check in checks]
+        return best._replace(sampling=max(best.sampling or 0, *spreads) if checks else None)
     blocks = _used_blocks(problem)
     columns = [i for k in blocks for i in problem.reference.columns[k]]
     basis = ProductBasis([factors[k].axes() or () for k in blocks], order)
@@ -130,11 +133,12 @@ def _fitted(problem: Problem, rule: Rule, order: int, solver: str | None) -> Ave
     drift = basis.drift * float(np.ptp(values)) if basis.drift < _MOST_DRIFT else math.inf
     rounding = problem.rounding + found.error + drift
     value = middle + problem.sign * found.value
-    if (
-        problem.reference.finite
-        and not problem.samples
-        and len(values) == problem.reference.rule_size(0)
-    ):
-        heights = ((columns @ found.vectors) ** 2).sum(axis=1) / rule.roots**2
-        return Average(value, rounding, Tabulated(rule.nodes, heights))
-    return Average(value, rounding, Squares(basis, found.vectors, range(rule.nodes.shape[1])))
+    masses = ((columns @ found.vectors) ** 2).sum(axis=1)
+    reference = problem.reference
+    if reference.finite and not problem.samples and len(values) == reference.rule_size(0):
+        return Average(value, rounding, Tabulated(rule.nodes, masses / rule.roots**2))
+    density = Squares(basis, found.vectors, range(rule.nodes.shape[1]))
+    if problem.has_exact_moments:
+        return Average(value, rounding, density)
+    coarse = is_too_coarse(rule, float((columns**2).sum(axis=1).max()))
+    return Average(value, rounding, OnCloud(density, rule.nodes, masses), math.inf if coarse else 0)

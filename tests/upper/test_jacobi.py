@@ -127,3 +127,12 @@ def test_cancellation_is_reported():
     result = mx.jacobi(sympy.chebyshevt(60, sympy.Symbol("x")), "x^2 <= 1", 3)
     assert result.status == "failed" and np.isnan(result.smallest).all() and not result.exact
     assert "Rounding" in repr(result) and result.plot() is not None
+
+
+@pytest.mark.parametrize(
+    ("f", "domain", "minimum"),
+    [("x^20", np.arange(1.0, 11), 1), ("1e16 x + y", "x^2 = x, y^2 = y", 0)],
+)
+def test_values_that_rounding_blurs_are_not_called_exact(f, domain, minimum):
+    result = mx.jacobi(f, domain, 12)
+    assert not result.exact and result.smallest.min() >= minimum

@@ -71,6 +71,8 @@ CASES = {
     "ellipse": ("x y^2", "(x - y - 1)^2 + y^2/4 <= 1", None, "(x + 2y + 1) 4 y^2", exact.ball),
     "ball": (F3, mx.ball("x y z"), None, F3, exact.ball),
     "part of a ball": ("z^3 - y z", mx.ball("x y z"), None, "z^3 - y z", exact.ball),
+    "disc in a disc": (F2, "x^2 + y^2 <= 1, x^2 + y^2 <= 1.1", None, F2, exact.ball),
+    "sphere in a box": (F3, mx.sphere("x y z") & "x^2 <= 1, z <= 1", None, F3, exact.sphere),
     "circle": (F2, "1 = x^2 + y^2", None, F2, exact.sphere),
     "sphere": (F3, mx.sphere("x y z"), None, F3, exact.sphere),
     "cylinder": (
@@ -282,6 +284,8 @@ def test_sampling_on_request_agrees_with_exact_moments():
         lambda x, y: x**2 - x * y,
         lambda x, y: math.pow(x, 2) - float(x * y),
         lambda p: p[:, 0] ** 2 - p[:, 0] * p[:, 1],
+        lambda y, x: x**2 - x * y,
+        lambda *x: x[0] ** 2 - x[0] * x[1],
         lambda p: p[0] ** 2 - p[0] * p[1],
     ],
 )
@@ -299,3 +303,21 @@ def test_a_function_with_a_kink():
     nodes = (1 + np.polynomial.legendre.leggauss(6)[0]) / 2
     assert abs(result.smallest[-1] - nodes[0]) < result.error < 1e-3
     assert Fraction(result.weights.sum()).limit_denominator(10**9) == 1
+
+
+def test_a_simplex_with_implied_sides():
+    names = [f"x{i}" for i in range(12)]
+    typed = [f"0 <= {x} <= 1" for x in names] + ["+".join(names) + " <= 1"]
+    assert mx.jacobi("x0", typed, 0).smallest[0] == pytest.approx(1 / 13, rel=1e-14)
+
+
+def test_a_finite_set_too_large_to_list_is_sampled():
+    names = [f"x{i}" for i in range(30)]
+    result = mx.jacobi("x0 + x1", mx.hypercube(names) & ("+".join(names) + " = 15"), 3)
+    assert result.estimate and result.weights == pytest.approx([7 / 29, 15 / 29, 7 / 29], abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["sos", "pushforward"])
+def test_a_sample_too_small_for_the_order_admits_it(method):
+    result = mx.upper_bound("x", None, 15, method, samples=30_000)
+    assert math.isinf(result.error) and "too few points" in repr(result)

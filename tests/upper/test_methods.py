@@ -37,14 +37,42 @@ def test_the_density_has_mass_one_and_gives_the_bound(method, sense):
     assert result.sample(0).shape == (0, 2)
 
 
-def test_samples_reach_a_far_tail():
-    """The density's mass lies where the uniform measure has a share of about 1e-9."""
-    problem = mx.examples.styblinski_tang(20)
-    result = mx.upper_bound(problem.f, problem.domain, 12, "pushforward")
-    points = result.sample(1000, seed=0)
-    values = result.objective(points)
-    assert abs(values.mean() - result.bound) < 0.2 * values.std()
-    assert len(np.unique(points, axis=0)) > 950
+def tosses(count):
+    names = [f"x{i}" for i in range(count)]
+    return "+".join(names), mx.hypercube(names)
+
+
+def styblinski_tang(count):
+    return mx.examples.styblinski_tang(count).f, mx.examples.styblinski_tang(count).domain
+
+
+@pytest.mark.parametrize(
+    ("problem", "order", "method"),
+    [
+        (("(x - 8)^2", None), 20, "sos"),
+        (("(x - 20)^2", "x >= 0"), 5, "sos"),
+        (("x", None), 10, "pushforward"),
+        (("x^2 + y", "y >= x^2"), 6, "sos"),
+        (styblinski_tang(5), 50, "pushforward"),
+        (styblinski_tang(10), 20, "pushforward"),
+        (styblinski_tang(50), 20, "pushforward"),
+        (("x0", mx.sphere([f"x{i}" for i in range(30)])), 30, "pushforward"),
+        (tosses(20), 20, "pushforward"),
+        (tosses(60), 30, "pushforward"),
+    ],
+)
+def test_samples_reach_a_far_tail(problem, order, method):
+    result = mx.upper_bound(*problem, order, method)
+    values = result.objective(result.sample(2000, seed=0))
+    assert abs(values.mean() - result.bound) <= 0.15 * values.std()
+
+
+@pytest.mark.parametrize("method", ["sos", "pushforward", "beta", "grid"])
+def test_a_bound_below_the_rounding_error_stays_a_bound(method):
+    result = mx.upper_bound("x^10 + 1", mx.box(x=(0, 100)), 40, method)
+    shown = float(repr(result).split()[2])
+    assert 1 <= result.bound <= shown
+    assert result.error < 1e-7 * result.bound or "error about" in repr(result)
 
 
 @pytest.mark.parametrize("method", ["sos", "schmudgen", "pushforward"])
@@ -152,6 +180,7 @@ def test_random_problems_are_monotone_and_never_pass_the_optimum(seed):
         (("x", "x^2 <= -1", 2), {}, "domain", "empty"),
         (("x", "x^2 + y^2 <= -1", 2), {}, "domain", "empty"),
         (("x", "x^2 + y^2 <= 1, x + y >= 3", 2), {}, "domain", "empty"),
+        (("x y", [(-1, 1), (-1, 1)], 2), {}, "domain", "ranges or points"),
         (("x y", [(1, 2, 3)], 2), {}, "domain", "shape"),
         (("x", "x^2 <= 1", 2, "jackson"), {"center": 3}, "center", "point of the box"),
         (("x", "x^2 <= 1", 2), {"center": 0}, "center", "jackson"),

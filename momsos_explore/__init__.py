@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 from .algebra.domain import Domain
 from .algebra.polynomial import Polynomial, polynomial
 from .algebra.shapes import ball, box, ellipsoid, hypercube, polygon, simplex, sphere
+from .design.christoffel import christoffel
+from .design.optimal import optimal_design
 from .errors import Cancelled, InputError, TooLargeError
 from .lower.optimize import hierarchy, maximize, minimize
 from .lower.proving import CertificateError
@@ -36,6 +38,7 @@ __all__ = [
     "TooLargeError",
     "ball",
     "box",
+    "christoffel",
     "course",
     "ellipsoid",
     "examples",
@@ -46,6 +49,7 @@ __all__ = [
     "limits",
     "maximize",
     "minimize",
+    "optimal_design",
     "polygon",
     "polynomial",
     "simplex",

@@ -13,11 +13,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .errors import TooLargeError, whole_number
+import numpy as np
+
+from .algebra.domain import Domain
+from .algebra.evaluation import Array
+from .algebra.shapes import polygon
+from .errors import TooLargeError, one_of, whole_number
 from .settings import limits
 
 __all__ = [
     "booth",
+    "cloud",
     "double_well",
     "floudas_3_5",
     "floudas_4_10",
@@ -36,6 +42,7 @@ __all__ = [
     "styblinski_tang",
     "three_hump_camel",
     "unattained",
+    "wynn_polygon",
 ]
 
 
@@ -151,3 +158,42 @@ def _numbered(n: int, least: int) -> list[str]:
 
 def _cube(names: list[str]) -> str:
     return ", ".join(f"{x}^2 <= 1" for x in names)
+
+
+# Wynn's polygon, scaled to fit the unit disc (Heß, 2017, section 3.5.2).
+WYNN_CORNERS = (
+    "-sqrt(1/8), -sqrt(1/8); sqrt(1/8), -sqrt(1/8); sqrt(1/2), sqrt(1/2); -sqrt(1/8), sqrt(1/8)"
+)
+
+
+def wynn_polygon() -> Domain:
+    """The quadrilateral with corners (-1, -1), (1, -1), (2, 2) and (-1, 1), times √2/4."""
+    return polygon([corner.split(",") for corner in WYNN_CORNERS.split(";")])
+
+
+# For each cloud: a title, and a degree that shows its shape.
+CLOUDS = {
+    "moons": ("Two moons, and strays", 6),
+    "ring": ("A ring, and strays", 4),
+    "spiral": ("A spiral, and strays", 12),
+    "circle": ("Exactly on a circle", 4),
+}
+
+
+def cloud(name: str) -> Array:
+    """1,000 seeded points in the plane: "moons", "ring", "spiral" or "circle".
+
+    In all but the circle, the last 10 are strays, drawn uniformly from a square.
+    """
+    generator = np.random.default_rng(2)
+    t = generator.random(1000)
+    z = np.exp(2j * np.pi * t)
+    if one_of(name, "name", list(CLOUDS)) == "moons":
+        z = np.where(t < 0.5, z - 0.5 - 0.2j, z + 0.5 + 0.2j) / 1.4
+    elif name == "spiral":
+        z = (0.15 + 0.95 * t**0.6) * np.exp(3.5j * np.pi * t**0.6)
+    points = np.column_stack([z.real, z.imag])
+    if name != "circle":
+        points += generator.normal(0, 0.03 if name == "spiral" else 0.05, points.shape)
+        points[-10:] = generator.uniform(-1.3, 1.3, (10, 2))
+    return points

@@ -23,6 +23,7 @@ LAYERS = [
     "lower",
     "programs",
     "upper",
+    "design",
     "explore",
     "course",
 ]

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ..algebra.evaluation import Array
 from ..errors import one_of
 
@@ -46,8 +48,20 @@ class Points:
     label: str = ""
     colour: str = RED
     symbol: str = "circle"
-    size: float = 9
+    size: float | Array = 9
     z: Numbers | None = None
+
+
+@dataclass(frozen=True)
+class Handles:
+    """Points that an explorer lets the mouse move."""
+
+    x: Numbers
+    y: Numbers
+    label: str = ""
+
+    def as_points(self) -> Points:
+        return Points(self.x, self.y, self.label, BLUE, "ring", 26)
 
 
 @dataclass(frozen=True)
@@ -86,7 +100,7 @@ class Note:
     text: str
 
 
-Layer: TypeAlias = Curve | Points | Field | Surface | Matrix | Note
+Layer: TypeAlias = Curve | Points | Handles | Field | Surface | Matrix | Note
 
 
 @dataclass(frozen=True)
@@ -137,3 +151,13 @@ def whole_ticks(first: int, last: int) -> list[tuple[float, str]]:
     """At most about ten round whole numbers."""
     step = next(s for j in range(20) for k in (1, 2, 5) if 10 * (s := k * 10**j) >= last - first)
     return [(k, str(k)) for k in range(first, last + 1) if k % step == 0]
+
+
+def path(points: Array, **style: Any) -> Curve:
+    return Curve(points[:, 0], points[:, 1], **style)
+
+
+def stems(places: Array, heights: Array, **style: Any) -> Curve:
+    """A bar from 0 up to each height."""
+    lines = np.column_stack([0 * heights, heights, np.nan * heights])
+    return Curve(np.repeat(places, 3), lines.ravel(), **style)

@@ -11,7 +11,20 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from .scene import GREY, Axis, Curve, Field, Layer, Matrix, Note, Panel, Points, Scene, Surface
+from .scene import (
+    GREY,
+    Axis,
+    Curve,
+    Field,
+    Handles,
+    Layer,
+    Matrix,
+    Note,
+    Panel,
+    Points,
+    Scene,
+    Surface,
+)
 from .shading import colour_ticks, matrix_limit, matrix_ticks, shades
 
 _MARKERS = {"circle": "o", "star": "*", "ring": "o", "cross": "x", "down": "v"}
@@ -86,8 +99,16 @@ def _draw_layer(axes: Any, layer: Layer) -> None:
                 color=layer.colour,
                 linestyle="--" if layer.dashed else "-",
                 linewidth=0.8 * layer.width,
+                solid_capstyle="butt",
                 marker="o" if layer.marked else "",
                 label=_plain(layer.label),
+            )
+        case Handles():
+            _draw_layer(axes, layer.as_points())
+        case Points(size=np.ndarray() as sizes):
+            columns = (layer.x, layer.y) if layer.z is None else (layer.x, layer.y, layer.z)
+            axes.scatter(
+                *columns, s=(0.75 * sizes) ** 2, c=layer.colour, label=_plain(layer.label), zorder=6
             )
         case Points():
             outlined = layer.symbol == "star"
@@ -98,7 +119,7 @@ def _draw_layer(axes: Any, layer: Layer) -> None:
                 markersize=layer.size * (1 if outlined else 0.75),
                 markerfacecolor="none" if layer.symbol == "ring" else layer.colour,
                 markeredgecolor="white" if outlined else layer.colour,
-                markeredgewidth=0.7 if outlined else 1.5,
+                markeredgewidth=0.7 if outlined else min(1.5, float(layer.size) / 5),
                 label=_plain(layer.label),
                 zorder=5,
             )

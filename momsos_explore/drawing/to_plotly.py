@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .scene import Axis, Curve, Field, Layer, Matrix, Note, Panel, Points, Scene, Surface
+from .scene import Axis, Curve, Field, Handles, Layer, Matrix, Note, Panel, Points, Scene, Surface
 from .shading import colour_ticks, matrix_limit, matrix_ticks, shades
 
 Json = dict[str, Any]
@@ -171,6 +171,11 @@ class _Cell:
                 return self._scatter(layer) | (
                     {"scene": f"scene{suffix}"} if self._panel.z else flat
                 )
+            case Handles():
+                return self.trace(layer.as_points(), packed) | {
+                    "meta": "handles",
+                    "hoverinfo": "skip",
+                }
             case Field():
                 places, texts = colour_ticks(layer)
                 return (
@@ -218,11 +223,21 @@ class _Cell:
             dash = "dash" if layer.dashed else "solid"
             line = {"color": layer.colour, "width": layer.width, "dash": dash}
             return trace | {"mode": "lines+markers" if layer.marked else "lines", "line": line}
-        marker: Json = {"color": layer.colour, "size": layer.size, "symbol": _SYMBOLS[layer.symbol]}
+        marker: Json = {
+            "color": layer.colour,
+            "size": np.asarray(layer.size).tolist(),
+            "opacity": 1,
+            "symbol": _SYMBOLS[layer.symbol],
+        }
         if layer.symbol == "star":
             marker["line"] = {"color": "white", "width": 1}
         if layer.z is not None:
-            marker |= {"size": layer.size / 2.5, "symbol": _SYMBOLS_IN_SPACE[layer.symbol]}
+            marker |= {
+                "size": (np.asarray(layer.size) / (1 if np.ndim(layer.size) else 2.5))
+                .clip(1.2)
+                .tolist(),
+                "symbol": _SYMBOLS_IN_SPACE[layer.symbol],
+            }
             trace |= {"type": "scatter3d", "z": _numbers(layer.z)}
         return trace | {"mode": "markers", "marker": marker}
 

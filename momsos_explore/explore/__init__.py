@@ -1,8 +1,10 @@
 """Widgets for JupyterLab. Each shows itself when it is the last expression of a cell."""
 
+from .christoffel_explorer import christoffel
+from .design_explorer import design
 from .hierarchy_explorer import hierarchy
 from .jacobi_explorer import jacobi
 from .sos_explorer import sos
 from .upper_explorer import upper_bounds
 
-__all__ = ["hierarchy", "jacobi", "sos", "upper_bounds"]
+__all__ = ["christoffel", "design", "hierarchy", "jacobi", "sos", "upper_bounds"]

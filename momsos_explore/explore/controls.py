@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 import traitlets
 
 from ..algebra.coefficients import is_number
@@ -27,6 +28,8 @@ class Control:
     """A widget, and the conversion of what code passes for it."""
 
     pause = 0.0
+    # Whether it is part of what makes a problem one of the examples.
+    names_example = False
 
     def __init__(self, widget: Any) -> None:
         self.widget = widget
@@ -59,6 +62,7 @@ class _TextControl(Control):
     """Text to edit. An object that code passed stands for its text until that is changed."""
 
     pause = _TYPING_PAUSE
+    names_example = True
 
     def __init__(self, widget: Any) -> None:
         super().__init__(widget)
@@ -85,13 +89,37 @@ class PolynomialBox(_TextControl):
         return str(p), p
 
 
+class ListBox(_TextControl):
+    """Items parted by `separator`; from code, a list of them or of rows."""
+
+    def __init__(self, label: str, tooltip: str, hint: str, separator: str) -> None:
+        super().__init__(widgets.Text(description=label, tooltip=tooltip, placeholder=hint))
+        self._separator = separator
+
+    def checked(self, value: Any, name: str) -> tuple[str, Hashable]:
+        def written(item: Any) -> str:
+            if isinstance(item, str):
+                return item
+            return ", ".join(map(written, item)) if np.iterable(item) else str(as_polynomial(item))
+
+        items = (
+            []
+            if value is None
+            else [value]
+            if isinstance(value, str) or not np.iterable(value)
+            else value
+        )
+        text = self._separator.join(map(written, items))
+        return text, text
+
+
 class DomainBox(_TextControl):
-    def __init__(self) -> None:
+    def __init__(self, hint: str = "none: all of space") -> None:
         super().__init__(
             widgets.Textarea(
                 description="Constraints",
-                tooltip="One on each line, or parted by commas. Leave it empty for all of space.",
-                placeholder="none: all of space",
+                tooltip="One on each line, or parted by commas.",
+                placeholder=hint,
                 rows=3,
             )
         )

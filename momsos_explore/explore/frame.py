@@ -79,6 +79,19 @@ class Explorer:
     def _view(self, state: State) -> View:
         raise NotImplementedError
 
+    def _on_drag(self, number: int, point: Sequence[float], pixel: Sequence[float]) -> None:
+        """Handle `number` was dropped at `point`. `pixel` is a pixel's size along each axis."""
+
+    def _on_click(self, point: Sequence[float], pixel: Sequence[float]) -> None:
+        """The first panel was clicked."""
+
+    def _on_pointer(self, _: Any, message: Mapping[str, Any], __: Any) -> None:
+        with self._worker.lock:
+            if "handle" in message:
+                self._on_drag(message["handle"], message["point"], message["pixel"])
+            else:
+                self._on_click(message["point"], message["pixel"])
+
     def _rows(self) -> Sequence[Sequence[str]]:
         """The names of the controls, row by row."""
         return [[name] for name in self._controls]
@@ -124,6 +137,7 @@ class Explorer:
             [self._stop, self._bar], layout={"display": "none", "flex": "none"}
         )
         self._picture = Picture()
+        self._picture.on_msg(self._on_pointer)
 
         rows = [
             self._controls[row[0]].box
@@ -179,7 +193,7 @@ class Explorer:
 
     def _name_example(self, state: State) -> None:
         """The menu names an example for as long as the typed texts are that example's."""
-        texts = [name for name, control in self._controls.items() if control.pause]
+        texts = [name for name, control in self._controls.items() if control.names_example]
         matching = [
             title
             for title, example in self._examples.items()

@@ -15,6 +15,7 @@ from ..algebra.evaluation import Array, FloatPolynomials
 from ..algebra.frame import Frame
 from ..algebra.polynomial import Polynomial
 from ..drawing import scene as drawn
+from ..drawing.contours import level_curve
 from ..drawing.scene import Axis, Curve, Field, Layer, Note, Panel, Points, Scene, Surface
 from ..errors import one_of
 from ..sdp.cone import Scaled
@@ -198,15 +199,6 @@ def _graph_panel(
     return Panel("", layers, window.axis(0), Axis("value", heights))
 
 
-def _zero_curve(ticks: Array, values: Array) -> Array:
-    """The zero set on the grid, as local points with rows of NaN between its pieces."""
-    from contourpy import contour_generator
-
-    pieces = contour_generator(ticks, ticks, values.reshape(_GRID, _GRID)).lines(0)
-    gap = np.full((1, 2), np.nan)
-    return np.vstack([gap, *(part for piece in pieces for part in (np.asarray(piece), gap))])
-
-
 def _plane_panel(
     window: _Window, marks: Sequence[Marks], view: str, sense: str, peaks: bool
 ) -> Panel:
@@ -228,9 +220,9 @@ def _plane_panel(
 
     curves: list[tuple[Array, str]] = []
     if window.domain.inequalities:
-        curves.append((_zero_curve(ticks, slack), ""))
+        curves.append((level_curve(ticks, ticks, slack), ""))
     for k, column in enumerate(equalities.T):
-        curve = _zero_curve(ticks, column)
+        curve = level_curve(ticks, ticks, column)
         curve[~(window.constraints(curve)[0] >= 0)] = np.nan
         curves.append((curve, "" if k else "where an equation holds"))
 

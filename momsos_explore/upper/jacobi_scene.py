@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..algebra.coefficients import to_float
-from ..algebra.evaluation import Array
 from ..algebra.printing import SUBSCRIPT
 from ..drawing import scene as drawn
 from ..drawing.scene import Axis, Curve, Layer, Matrix, Note, Panel, Points, Scene, whole_ticks
@@ -34,16 +33,14 @@ def _name(degree: int) -> str:
     return f"T{str(degree).translate(SUBSCRIPT)}"
 
 
-def _stems(places: Array, heights: Array, label: str) -> Curve:
-    lines = np.column_stack([0 * heights, heights, np.nan * heights])
-    return Curve(np.repeat(places, 3), lines.ravel(), label, width=3)
-
-
 def _values_panel(result: Jacobi) -> Panel:
     problem, nodes = result._problem, result.nodes
     low, high, label = nodes[0], nodes[-1], "value of f"
     if result.exact or len(nodes) <= result.order:
-        layers, height = [_stems(nodes, result.weights, "distribution of f")], "probability"
+        layers, height = (
+            [drawn.stems(nodes, result.weights, label="distribution of f", width=3)],
+            "probability",
+        )
     else:
         count = max(2**10, min(2**15, 2**21 // max(1, problem.reference.normals)))
         local = problem.values(problem.reference.draw(count, problem.seed)[1])

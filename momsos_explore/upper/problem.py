@@ -158,7 +158,7 @@ class Problem:
 
 
 def is_visible(error: float, value: float) -> bool:
-    return error > 1e-7 * max(1, abs(value))
+    return bool(error > 1e-7 * max(1, abs(value)))
 
 
 def _is_point_list(domain: Any) -> bool:

@@ -91,7 +91,10 @@ class _Walk:
         reached = score(moved)
         taken = reached > floors
         rows[taken], scores[taken] = moved[taken], reached[taken]
-        self._angle = min(1.5, self._angle * math.exp(2 * (taken[~jumping].sum() / max(1, (~jumping).sum()) - 0.3)))
+        self._angle = min(
+            1.5,
+            self._angle * math.exp(2 * (taken[~jumping].sum() / max(1, (~jumping).sum()) - 0.3)),
+        )
 
 
 def _strata(

@@ -5,7 +5,13 @@ import pytest
 import sympy
 
 import momsos_explore as mx
-from momsos_explore.explore import hierarchy_explorer, jacobi_explorer, sos_explorer, upper_explorer
+from momsos_explore.explore import (
+    design_explorer,
+    hierarchy_explorer,
+    jacobi_explorer,
+    sos_explorer,
+    upper_explorer,
+)
 from momsos_explore.progress import report
 
 
@@ -42,6 +48,7 @@ def endless(monkeypatch):
         (mx.explore.hierarchy, hierarchy_explorer._EXAMPLES),
         (mx.explore.sos, sos_explorer._EXAMPLES),
         (mx.explore.upper_bounds, upper_explorer._EXAMPLES),
+        (mx.explore.design, design_explorer._EXAMPLES),
         (mx.explore.jacobi, jacobi_explorer._EXAMPLES),
     ],
 )
@@ -152,3 +159,10 @@ def test_a_compared_method_that_does_not_apply_is_left_out():
     assert "Left out: beta" in explorer._caption.value
     settled(explorer, method="beta")
     assert "needs a box" in explorer._controls["method"].message.value
+
+
+@pytest.mark.parametrize("name", mx.examples.CLOUDS)
+def test_every_example_cloud(name):
+    explorer = settled(mx.explore.christoffel(name), share=0.9)
+    assert "100 of 1000" in explorer._formula.value
+    assert (explorer.result.regularization > 0) == (name == "circle")

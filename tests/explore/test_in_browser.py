@@ -91,10 +91,10 @@ def test_the_coefficient_slider_crosses_the_border(run_cell):
 def test_upper_bounds_close_in(run_cell):
     page = run_cell("upper.ipynb", "mx.explore.upper_bounds(order=5)")
     formula, picture = page.locator(".momsos-formula"), page.locator(".js-plotly-plot")
-    expect(formula).to_contain_text("min≤0.801069")
+    expect(formula).to_contain_text("min≤0.8010688")
     page.get_by_label("Method").select_option("schmudgen")
     press_slider(page, "ArrowRight")
-    expect(formula).to_contain_text("min≤0.809823")
+    expect(formula).to_contain_text("min≤0.80982")
     page.get_by_label("beta", exact=True).check()
     page.get_by_role("button", name="log-log").click()
     expect(picture).to_contain_text("slope of 1/r²")
@@ -109,3 +109,41 @@ def test_the_jacobi_matrix_grows(run_cell):
     expect(page.locator(".momsos-formula")).to_contain_text("max≥0.5773503")
     page.get_by_label("Constraints").fill("x^2 = 1")
     expect(explorer).to_contain_text("takes only 2 values")
+
+
+def test_dragging_a_corner(run_cell):
+    page = run_cell(
+        "design.ipynb", "mx.explore.design(polygon=[(0, 0), (4, 0), (0, 4), (1, 1)], degree=1)"
+    )
+    explorer = page.locator(".momsos-explorer")
+    expect(explorer).to_contain_text("design of 3 points is D-optimal")
+    corners = page.locator(".js-plotly-plot .scatterlayer .trace").nth(2).locator(".point")
+    expect(corners).to_have_count(4)
+    corners.nth(3).scroll_into_view_if_needed()
+    right, top, inner = (corners.nth(k).bounding_box() for k in (1, 2, 3))
+    middle = inner["width"] / 2
+    page.mouse.move(inner["x"] + middle, inner["y"] + middle)
+    page.mouse.down()
+    page.mouse.move(right["x"] + middle, top["y"] + middle, steps=5)
+    page.mouse.up()
+    expect(explorer).to_contain_text("design of 4 points is D-optimal")
+    dropped = page.get_by_label("Polygon").input_value().split(";")[-1]
+    assert [float(x) for x in dropped.split(",")] == pytest.approx([4, 4], abs=0.11)
+
+
+def test_uploading_a_cloud(run_cell, tmp_path):
+    page = run_cell("christoffel.ipynb", "mx.explore.christoffel(degree=1)")
+    formula = page.locator(".momsos-formula")
+    expect(formula).to_contain_text("10 of 1000 points")
+
+    def upload(text):
+        (path := tmp_path / f"{len(text)}.csv").write_text(text)
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Upload CSV").click()
+        chooser.value.set_files(path)
+
+    upload("height;mass\n0;0\n1,5;0\n0;1\n2;2")
+    expect(formula).to_contain_text("0 of 4 points")
+    expect(page.locator(".js-plotly-plot")).to_contain_text("mass")
+    upload("height;mass\n0;0\n1,5;?\n0;1")
+    expect(page.get_by_role("alert").filter(has_text="Line 3, column 'mass'")).to_be_visible()

@@ -1,6 +1,6 @@
 """The course's exercises, a file a topic. Importing one registers them."""
 
-from . import lower, upper
+from . import design, lower, upper
 from .registry import EXERCISES
 
-__all__ = ["EXERCISES", "lower", "upper"]
+__all__ = ["EXERCISES", "design", "lower", "upper"]

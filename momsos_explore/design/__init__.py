@@ -1,0 +1,1 @@
+"""Optimal designs for polynomial regression, and Christoffel polynomials."""

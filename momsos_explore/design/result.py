@@ -1,0 +1,239 @@
+"""An optimal design, in the user's variables and units."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..algebra import terms as arithmetic
+from ..algebra.coefficients import simplest_near, to_float
+from ..algebra.display import read_only
+from ..algebra.domain import Domain
+from ..algebra.evaluation import Array
+from ..algebra.polynomial import Polynomial
+from ..algebra.printing import rounded
+from ..errors import InputError
+from ..sdp.status import Status
+from .criterion import SHARPEST, criterion_name
+from .problem import Problem, Support
+from .rounding import RunSheet, round_design, write_rows
+from .search import Outcome
+from .sensitivity import Sensitivity
+from .table import PointTable
+
+VERIFIED = 0.999
+
+
+def _exp(logarithm: float) -> float:
+    return math.exp(logarithm) if logarithm < 709 else math.inf
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design(PointTable):
+    """Points and weights, with a guarantee on how good they are.
+
+    Attributes
+    ----------
+    status : Status
+        `optimal` if `verified`, else `inaccurate`; `infeasible` or `failed` if there is no design.
+    points, weights : ndarray
+    value : float
+        Kiefer's φ_q of the information matrix: det^(1/p) for D, p / trace of the inverse for A,
+        the least eigenvalue for E, trace / p for T.
+    efficiency : float
+        A lower bound on `value` over the best value of any design. 0 if none was found.
+    lift : int
+        The δ of the relaxation that gave the guarantee; its order is the degree plus δ.
+    recovery : str
+        The route that found the points.
+    """
+
+    _problem: Problem
+    status: Status
+    points: Array
+    weights: Array
+    value: float
+    efficiency: float
+    lift: int
+    recovery: str
+    _roots: Array | None = None
+
+    @classmethod
+    def of(cls, problem: Problem, outcome: Outcome) -> Design:
+        space, lift = problem.space, outcome.lift
+        if outcome.design is None:
+            status = Status.INFEASIBLE if outcome.infeasible else Status.FAILED
+            nothing = read_only(np.zeros((0, space.count)))
+            return cls(problem, status, nothing, read_only([]), math.nan, 0.0, lift, "")
+        points, weights = _simplified(problem, outcome.design), outcome.design.weights
+        rising = np.lexsort(space.frame.local_points(points).round(6).T[::-1])
+        points, weights = read_only(points[rising]), read_only(weights[rising])
+        spectrum = problem.spectrum(Support(space.frame.local_points(points), weights))
+        assert spectrum is not None
+        gap = outcome.log_ceiling - spectrum.log_value + spectrum.doubt
+        # A design above the ceiling shows that the ceiling is wrong, and then nothing is known.
+        efficiency = math.exp(-max(gap, 1e-9)) if gap > -1e-6 else 0.0
+        status = Status.OPTIMAL if efficiency >= VERIFIED else Status.INACCURATE
+        roots = spectrum.roots if outcome.roots is None else outcome.roots
+        value = _exp(spectrum.log_value)
+        return cls(problem, status, points, weights, value, efficiency, lift, outcome.route, roots)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.domain.variables
+
+    @property
+    def domain(self) -> Domain:
+        return self._problem.space.domain
+
+    @property
+    def criterion(self) -> str:
+        return criterion_name(self._problem.q)
+
+    @property
+    def degree(self) -> int:
+        return self._problem.model.degree
+
+    @property
+    def regressors(self) -> tuple[Polynomial, ...]:
+        """Those that the criterion refers to: all but `dropped`."""
+        model = self._problem.model
+        return model.given if self._problem.q == 1 else model.kept
+
+    @property
+    def dropped(self) -> tuple[Polynomial, ...]:
+        """The regressors that earlier ones determine on the domain. T needs none dropped."""
+        return () if self._problem.q == 1 else self._problem.model.dependent
+
+    @property
+    def verified(self) -> bool:
+        """Whether `efficiency` is at least 0.999."""
+        return self.status is Status.OPTIMAL
+
+    @property
+    def _support(self) -> Support:
+        if not len(self.points):
+            raise InputError(f"There is no design. {self.reason}")
+        return Support(self._problem.space.frame.local_points(self.points), self.weights)
+
+    @property
+    def information_matrix(self) -> Array:
+        """The mean of F Fᵀ over the design, for F the `regressors`."""
+        table = np.array([p(self.points) for p in self.regressors])
+        return read_only(table * self._support.weights @ table.T)
+
+    @property
+    def log_det(self) -> float:
+        """The logarithm of that matrix's determinant, accurate however ill-conditioned it is."""
+        spectrum = self._problem.spectrum(self._support, 0)
+        singular = spectrum is None or len(self.regressors) > self._problem.model.size
+        return (
+            -math.inf if spectrum is None or singular else len(self.regressors) * spectrum.log_value
+        )
+
+    @cached_property
+    def _sensitivity(self) -> Sensitivity:
+        support = self._support
+        assert self._roots is not None
+        return Sensitivity.of(self._problem, support, self._roots)
+
+    @property
+    def threshold(self) -> float:
+        """trace(M^q), which is p for D; for E the least eigenvalue; 1 if past floating point."""
+        q = self._problem.q
+        if q < SHARPEST or not 0 < self.value < math.inf:
+            return self.value if q == -math.inf else 1.0
+        return len(self.regressors) * self.value**q if abs(q * math.log(self.value)) < 600 else 1.0
+
+    @cached_property
+    def sensitivity(self) -> Polynomial:
+        """Fᵀ M^(q-1) F. The design is optimal if this is at most `threshold` on the domain.
+
+        With prescribed moments, multiples of their polynomials are subtracted.
+        """
+        local = arithmetic.scaled(self._sensitivity.terms, Fraction(self.threshold))
+        return Polynomial(self._problem.space.frame.to_user(local), self.variables)
+
+    def round(self, runs: int) -> RunSheet:
+        """Whole numbers of runs, by efficient rounding, with the efficiency that it costs."""
+        counts, problem = round_design(self._problem, self._support, runs), self._problem
+        before, after = (
+            problem.spectrum(self._support._replace(weights=w))
+            for w in (self.weights, counts / runs)
+        )
+        assert before is not None
+        log_value = -math.inf if after is None else after.log_value
+        loss = -math.expm1(log_value - before.log_value)
+        used = counts[counts > 0]
+        used.flags.writeable = False
+        loss = 0.0 if abs(loss) < 1e-9 else loss
+        return RunSheet(self, read_only(self.points[counts > 0]), used, _exp(log_value), loss)
+
+    def to_csv(self, path: Any, runs: int | None = None, *, seed: int | None = None) -> None:
+        """Write the points and weights; with `runs`, the run sheet, shuffled by any `seed`."""
+        if runs is not None:
+            return self.round(runs).to_csv(path, seed=seed)
+        rows = np.column_stack([self.points, self._support.weights])
+        return write_rows(path, [*self.variables, "weight"], rows.tolist())
+
+    def plot(self, *, backend: str = "matplotlib") -> Any:
+        """The domain with the points and the level set that touches them, and the weights."""
+        from .scenes import design_scene
+
+        return design_scene(self).render(backend)
+
+    @property
+    def reason(self) -> str:
+        """What is known about this design."""
+        if self.status is Status.INFEASIBLE:
+            return "No design on this domain has the prescribed moments. Check their scale."
+        if self.status is Status.FAILED:
+            return "No design was recovered. Leave recovery and lift out, or lower the degree."
+        size, floor = (
+            f"{len(self.points)} point" + "s" * (len(self.points) > 1),
+            math.floor(1e6 * self.efficiency) / 1e6,
+        )
+        if self.verified:
+            text = f"This design of {size} is {self.criterion}-optimal: "
+            text += f"its efficiency is at least {floor}."
+        else:
+            text = (
+                f"This design of {size} could not be verified: at lift {self.lift}, its "
+                f"{self.criterion}-efficiency is only known to be at least {floor}. "
+                "Try a higher lift."
+            )
+        if self.dropped:
+            names = ", ".join(map(str, self.dropped[:4])) + ", ..." * (len(self.dropped) > 4)
+            text += f" Regressors that the others determine on the domain are left out: {names}."
+        return text
+
+    def _last_column(self) -> tuple[str, list[str]]:
+        return "weight", [rounded(w, digits=4) for w in self.weights.tolist()]
+
+    def _lengths(self) -> Array:
+        return np.array(list(map(to_float, self._problem.space.frame.radius)))
+
+    def _meaning(self) -> str:
+        return self.reason
+
+
+def _simplified(problem: Problem, design: Support) -> Array:
+    """The user's points, with 175 for 174.99999999 where that keeps them feasible and as good."""
+    space, frame = problem.space, problem.space.frame
+
+    def simple(x: Fraction, radius: Fraction) -> float:
+        near = simplest_near(x, slack := radius / 10**7)
+        return to_float(near if near.denominator**2 * slack < 1e-3 or near == 0 else x)
+
+    plain = frame.user_points(design.points)
+    short = np.array(
+        [list(map(simple, frame.exact_user_point(u), frame.radius)) for u in design.points]
+    )
+    short = np.where(space.domain.contains(short, tolerance=1e-13)[:, None], short, plain)
+    moved = Support(frame.local_points(short), design.weights)
+    return short if problem.merit(moved) > problem.merit(design) - 1e-7 else plain

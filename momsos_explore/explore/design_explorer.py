@@ -1,0 +1,114 @@
+"""The explorer for optimal designs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import examples
+from ..algebra.domain import Domain, DomainLike
+from ..algebra.printing import rounded
+from ..design.criterion import NAMED
+from ..design.hull import hull_of, read_corners
+from ..design.optimal import optimal_design
+from ..design.scenes import design_scene
+from ..drawing.scene import Handles
+from ..errors import blame
+from .controls import Choice, DomainBox, ListBox, OrderSlider
+from .frame import Explorer, State, View, starting_state
+
+_BLANK: State = {"domain": "", "polygon": "", "regressors": ""}
+_EXAMPLES: dict[str, State] = {
+    "Wynn's polygon: drag its corners": _BLANK | {"polygon": examples.WYNN_CORNERS, "degree": 2},
+    "An interval": _BLANK | {"domain": "-1 <= x <= 1", "degree": 5},
+    "A ring": _BLANK | {"domain": "1 <= x^2 + y^2 <= 4", "degree": 2},
+    "A crescent": _BLANK | {"domain": "x^2 + y^2 <= 1\n(x - 0.6)^2 + y^2 >= 0.6", "degree": 3},
+    "Temperature and concentration": _BLANK
+    | {"domain": "150 <= T <= 200\n0.1 <= c <= 0.5", "degree": 2},
+    "The sphere": _BLANK | {"domain": "x^2 + y^2 + z^2 = 1", "degree": 2},
+    "A mixture of three": _BLANK
+    | {
+        "domain": "x + y + z = 1\nx >= 0, y >= 0, z >= 0",
+        "regressors": "x, y, z, x y, x z, y z, x y z",
+    },
+}
+
+
+class DesignExplorer(Explorer):
+    """Its `result` is what ``mx.optimal_design`` returns."""
+
+    def __init__(self, start: State) -> None:
+        controls = {
+            "domain": DomainBox("none beyond the polygon"),
+            "polygon": ListBox(
+                "Polygon",
+                "Its corners; the domain lies in their convex hull",
+                "none; or x, y; x, y; x, y",
+                "; ",
+            ),
+            "degree": OrderSlider(
+                "Degree", "The model has all monomials up to this degree", most=6
+            ),
+            "regressors": ListBox(
+                "Regressors",
+                "Your own model, in place of the degree",
+                "all monomials; or 1, x, y, x y",
+                ", ",
+            ),
+            "criterion": Choice("Criterion", "What is made large", {name: name for name in NAMED}),
+        }
+        super().__init__(controls, _EXAMPLES, start)
+
+    def _on_drag(self, number: int, point: Sequence[float], pixel: Sequence[float]) -> None:
+        if self._shown is not None:
+            corner = [rounded(x, size / 2, 15) for x, size in zip(point, pixel, strict=True)]
+            texts = self._shown.state["polygon"].split(";")
+            texts[number] = " " * bool(number) + ", ".join(corner)
+            self.update(polygon=";".join(texts))
+
+    def _view(self, state: State) -> View:
+        domain, handles = state["domain"], []
+        if state["polygon"].strip():
+            with blame("polygon"):
+                corners = read_corners(state["polygon"])
+                polygon = hull_of(corners)
+            with blame("domain"):
+                domain = Domain(polygon, domain)
+            x, y = np.array(corners, dtype=float).T
+            handles = [Handles(x, y, "corners: drag them")]
+        model: dict[str, Any] = (
+            {"regressors": state["regressors"]}
+            if state["regressors"].strip()
+            else {"degree": state["degree"]}
+        )
+        result = optimal_design(domain, criterion=state["criterion"], **model)
+        caption = " ".join([result.reason, *result.domain.notes])
+        return View(result, design_scene(result, extra=handles), result._formula(9), caption)
+
+
+def design(
+    domain: DomainLike = None,
+    degree: int | None = None,
+    regressors: Any = None,
+    criterion: str = "D",
+    *,
+    polygon: Any = None,
+) -> DesignExplorer:
+    """Change a region, a model or a criterion, and watch the design points move.
+
+    `polygon` is a list of corners in x and y, which can be dragged with the mouse. The other
+    arguments are those of ``mx.optimal_design``.
+
+    Examples
+    --------
+    >>> e = design(polygon=[(0, 0), (2, 0), (0, 1)], degree=1)
+    >>> e.wait()
+    >>> e.result.points.tolist()
+    [[0.0, 0.0], [0.0, 1.0], [2.0, 0.0]]
+    """
+    given = {"degree": degree, "regressors": regressors, "criterion": criterion}
+    return DesignExplorer(
+        {"degree": 2} | starting_state(_EXAMPLES, {"domain": domain, "polygon": polygon}, given)
+    )

@@ -1,0 +1,62 @@
+"""Reading and writing users' files, with errors that name the file and the mend."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError, TooLargeError, brief
+from .settings import limits
+
+
+def as_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike) or not Path(path).name or "\0" in str(path):
+        raise InputError(f'Give a file\'s name, such as "points.csv"; got {brief(path)}.')
+    return Path(path).expanduser()
+
+
+def write_text(path: Any, text: str) -> None:
+    """A file that is there already stays whole until the new one is complete."""
+    target = as_path(path).resolve()
+    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        # Without the mark, spreadsheets misread letters outside ASCII.
+        draft.write_bytes(
+            text.encode("utf-8" if text.isascii() or target.suffix != ".csv" else "utf-8-sig")
+        )
+        draft.replace(target)
+    except OSError as error:
+        if draft.exists():
+            draft.unlink()
+        raise InputError(
+            f"{target} could not be written ({error.strerror}). Check that its folder exists, and "
+            "that no other program has it open."
+        ) from None
+
+
+def read_bytes(path: Any) -> bytes:
+    source = as_path(path)
+    try:
+        if source.stat().st_size > limits.memory_mb * 2**20 / 5:
+            raise TooLargeError(f"{source} is too large for mx.limits.memory_mb. Raise that limit.")
+        return source.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{source} could not be read ({error.strerror}). Check its name."
+        ) from None
+
+
+def decode(data: bytes) -> str:
+    """By the byte-order mark; else UTF-16 if it has zero bytes, UTF-8, or Windows' Western page."""
+    marks = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+    marks |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+    encoding = next((name for mark, name in marks.items() if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")

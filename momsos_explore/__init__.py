@@ -6,6 +6,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from .abscissa.approximate import approximate_abscissa, approximate_radius
+from .abscissa.region import stability_region
 from .algebra.domain import Domain
 from .algebra.polynomial import Polynomial, polynomial
 from .algebra.shapes import ball, box, ellipsoid, hypercube, polygon, simplex, sphere
@@ -36,6 +38,8 @@ __all__ = [
     "Program",
     "Status",
     "TooLargeError",
+    "approximate_abscissa",
+    "approximate_radius",
     "ball",
     "box",
     "christoffel",
@@ -55,6 +59,7 @@ __all__ = [
     "simplex",
     "sos",
     "sphere",
+    "stability_region",
     "upper_bound",
     "upper_bounds",
     "watch",

@@ -24,6 +24,7 @@ from .settings import limits
 __all__ = [
     "booth",
     "cloud",
+    "cubic_with_kinks",
     "double_well",
     "floudas_3_5",
     "floudas_4_10",
@@ -36,11 +37,15 @@ __all__ = [
     "motzkin_box",
     "motzkin_disc",
     "motzkin_small_disc",
+    "oscillator",
     "robinson",
     "rosenbrock",
     "six_hump_camel",
+    "spring_with_integrator",
+    "stiff_quadratic",
     "styblinski_tang",
     "three_hump_camel",
+    "two_parameter_cubic",
     "unattained",
     "wynn_polygon",
 ]
@@ -133,6 +138,30 @@ three_hump_camel = Example(
 )
 unattained = Example(
     "An infimum that is not attained", "(x y - 1)^2 + y^2", "", 10, "Lasserre, Remark 3"
+)
+
+# Characteristic polynomials in s, with parameters.
+oscillator = Example(
+    "A damped oscillator", "s^2 + 2 q s + 1 - 2 q", "", 3, "Heß, 2017, Example 2.2.2"
+)
+cubic_with_kinks = Example(
+    "A cubic with kinks",
+    "s^3 + s^2/2 + q^2 s + (q - 1/2) q (q + 1/2)",
+    "",
+    4,
+    "Heß, 2017, Example 2.2.3",
+)
+stiff_quadratic = Example(
+    "A stiff quadratic", "s^2 + (20 q^2 - 1) s + q + 1/2", "", 4, "Heß, 2017, Example 2.3.9"
+)
+two_parameter_cubic = Example(
+    "Two parameters", "s^3 + (q1 + 3/2) s^2 + q1^2 s + q1 q2", "", 3, "Heß, 2017, Example 2.2.4"
+)
+spring_with_integrator = Example(
+    "A spring under PI control, as a matrix",
+    "[0, 1, 0; -100 - kp, -8, ki; -1, 0, 0]",
+    "0 <= kp <= 200, 0 <= ki <= 3000",
+    3,
 )
 
 

@@ -24,6 +24,7 @@ LAYERS = [
     "programs",
     "upper",
     "design",
+    "abscissa",
     "explore",
     "course",
 ]

@@ -8,9 +8,9 @@ import math
 import re
 from array import array
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -25,6 +25,8 @@ _SNIFFED_ROWS = 200
 _COMMENT = re.compile(r"#(?!#|[A-Z/0]+[!?]?$)|#+ ")
 _MISSING = {"", "-", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_STARTS_AS_NUMBER = re.compile(r"[<>~≈≤≥]?\s*[+-]?[.,]?\d(?![\w ]*[A-Za-z]{2})")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _PLAIN_SIGNS = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\x1a": None, "\ufeff": None}
 )
@@ -89,15 +91,49 @@ def read_csv(data: bytes) -> Cloud:
     if "\0" in text:
         raise InputError("This is not a text file. Save the table as CSV.")
     separator, width = _layout(text)
-    header: list[str] = []
-    values, marks = array("d"), {}
-    for line, cells in _rows(text, separator):
-        if not values and _is_heading(cells, width):
-            header = cells if len(cells) >= width else header
-            continue
-        if not values and len(header) > width > 0 and separator != " ":
-            raise InputError(f"The column {brief(header[width])} is empty. Fill it, or remove it.")
-        header = header if len(header) == width else []
+    headings: list[list[str]] = []
+    rows = _rows(text, separator)
+    for first in rows:
+        if not _is_heading(first[1], width, any(len(cells) == width for cells in headings)):
+            break
+        headings.append(first[1])
+    else:
+        raise InputError(
+            "The file has no row of numbers. It needs a row a point, a column a variable."
+        )
+    header = _header(headings, width, separator)
+    points = _numbers(chain([first], rows), header, width, separator).reshape(-1, width)
+    return _named(points, header)
+
+
+def _is_heading(cells: list[str], width: int, after_header: bool) -> bool:
+    """A title or a header. A row with numbers in it is data, and a bad cell there is reported."""
+    numeric = [bool(_STARTS_AS_NUMBER.match(cell)) for cell in cells]
+    if len(cells) == width or after_header:
+        return not any(numeric) and not all(cell.lower() in _MISSING for cell in cells)
+    return not _NUMBER.fullmatch(cells[0])
+
+
+def _header(headings: list[list[str]], width: int, separator: str) -> list[str]:
+    last = headings[-1] if headings else []
+    if len(last) > width and separator != " ":
+        raise InputError(f"The column {brief(last[width])} is empty. Fill it, or remove it.")
+    if len(last) == 1 and width == 2 and separator == " ":
+        raise InputError(
+            f"{brief(last[0])} names one column, and the rows have two numbers. Name both, or "
+            "remove the spaces inside numbers."
+        )
+    # R leaves out the name of the column that numbers the rows.
+    short = ["", *last] if len(last) == width - 1 > 1 else []
+    return next((cells for cells in reversed(headings) if len(cells) == width), short)
+
+
+def _numbers(
+    rows: Iterable[tuple[int, list[str]]], header: list[str], width: int, separator: str
+) -> Array:
+    values, has_decimal_comma = array("d"), separator != ","
+    marks: dict[str, str] = {}
+    for line, cells in rows:
         if line % 50_000 == 0:
             report("reading the file")
         if len(cells) > width:
@@ -117,33 +153,28 @@ def read_csv(data: bytes) -> Cloud:
             for mark in ".,":
                 if mark in cell and mark not in marks:
                     marks[mark] = f"{cell} on line {line}"
-    if not values:
+            has_decimal_comma = has_decimal_comma or (
+                "," in cell and not _THOUSANDS.fullmatch(cell)
+            )
+    if len(marks) == 2 or ("," in marks and not has_decimal_comma):
         raise InputError(
-            "The file has no row of numbers. It needs a row a point, a column a variable."
+            f"The marks in {' and '.join(marks.values())} are unclear. Use one decimal mark, and "
+            "no separator of thousands."
         )
-    if len(marks) == 2:
-        raise InputError(
-            f"The file has both {marks['.']} and {marks[',']}. Use one decimal mark, and no "
-            "separator of thousands."
-        )
-    return _named(np.array(values).reshape(-1, width), header)
-
-
-def _is_heading(cells: list[str], width: int) -> bool:
-    """A title or a header. A row with numbers in it is data, and a bad cell there is reported."""
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-    if len(cells) == width and all(cell.lower() in _MISSING for cell in cells):
-        return False
-    return not numbers or (len(cells) != width and not _NUMBER.fullmatch(cells[0]))
+    return np.array(values)
 
 
 def _named(points: Array, header: list[str]) -> Cloud:
-    if len(header) > 1 and not header[0] and np.all(np.diff(points[:, 0]) == 1):
-        note = "The first column has no name and counts the rows, so it is left out."
-        return Cloud(points[:, 1:], _named(points[:, 1:], header[1:]).variables, (note,))
+    first, names = points[:, 0], [" ".join(name.split()) for name in header]
+    if len(names) > 1 and not names[0] and np.all(first % 1 == 0) and len(set(first)) == len(first):
+        note = "The first column has no name and numbers the rows, so it is left out."
+        return Cloud(points[:, 1:], _named(points[:, 1:], names[1:]).variables, (note,))
     defaults = default_names(points.shape[1])
-    names = (
-        " ".join(name.split()) or default
-        for name, default in zip(header or defaults, defaults, strict=True)
-    )
-    return Cloud(points, tuple(names))
+    names = [
+        name or (f"column {k + 1}" if names else defaults[k])
+        for k, name in enumerate(names or [""] * len(defaults))
+    ]
+    notes = [
+        f"The column {name!r} is read as a variable." for name in names if name in ("run", "weight")
+    ]
+    return Cloud(points, tuple(names), tuple(notes))

@@ -55,7 +55,7 @@ def rising_peaks(problem: Problem, design: Support, hints: Array | None = None) 
 def spread_out(problem: Problem, design: Support) -> Support:
     """Every design on the highest peaks is T-optimal. This picks a balanced one."""
     spectrum = problem.spectrum(design)
-    if problem.vanishing or spectrum is None:
+    if problem.vanishing or spectrum is None or problem.model.size == 1:
         return design
     sensitivity = Sensitivity.of(problem, design, spectrum.roots)
     points = peaks(sensitivity, design.points, everywhere=True)

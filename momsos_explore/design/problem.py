@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..algebra.coefficients import Coefficient
 from ..algebra.domain import DomainLike, read_together
+from ..algebra.echelon import IRRATIONAL_NOISE, Echelon, fraction, rational
 from ..algebra.evaluation import Array, FloatPolynomials
 from ..algebra.frame import normalised
 from ..algebra.monomials import monomials
@@ -37,12 +39,12 @@ class Support(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Each of the local polynomials `vanishing` must average 0 over the design."""
+    """`moments` pairs polynomials with the averages that they must have over the design."""
 
     space: Space
     model: Model
     q: float
-    vanishing: Sequence[Terms]
+    moments: Sequence[tuple[Polynomial, Coefficient]]
 
     @classmethod
     def read(
@@ -65,9 +67,37 @@ class Problem:
         space = Space(region)
         with blame("regressors" if listed else "degree"):
             model = Model(chosen, space)
-        misses = (p - value for p, (_, value) in zip(read[len(listed) :], prescribed, strict=True))
-        return cls(
-            space, model, q, [normalised(space.frame.to_local(p.terms)) for p in misses if p.terms]
+        values = (value for _, value in prescribed)
+        return cls(space, model, q, list(zip(read[len(listed) :], values, strict=True)))
+
+    @cached_property
+    def _misses(self) -> list[Terms]:
+        misses = (p - value for p, value in self.moments)
+        return [normalised(self.space.frame.to_local(p.terms)) for p in misses if p.terms]
+
+    @cached_property
+    def vanishing(self) -> list[Terms]:
+        """Local polynomials that must average 0.
+
+        Far from the origin x and x² are nearly the same condition, so they are reduced exactly.
+        """
+        support = sorted({e for p in self._misses for e in p}, key=lambda e: (sum(e), e))
+        column = {exponent: k for k, exponent in enumerate(support)}
+        reduced = Echelon(lambda k: k, IRRATIONAL_NOISE)
+        for p in self._misses:
+            reduced.add((column[e], rational(c)) for e, c in p.items())
+        rows = ({pivot: rational(-1)} | rule for pivot, rule in reduced.rules.items())
+        return [normalised({support[k]: fraction(c) for k, c in row.items()}) for row in rows]
+
+    def meets_moments(self, design: Support) -> bool:
+        """Judged against the spread over the design, which may be far less than over the domain."""
+        values = FloatPolynomials([*self._misses, *self.vanishing], self.space.count).values(
+            design.points
+        )
+        return bool(
+            np.all(
+                np.abs(design.weights @ values) <= 1e-5 * design.weights @ np.abs(values) + 1e-13
+            )
         )
 
     @property

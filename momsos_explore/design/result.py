@@ -77,7 +77,11 @@ class Design(PointTable):
         assert spectrum is not None
         gap = outcome.log_ceiling - spectrum.log_value + spectrum.doubt
         # A design above the ceiling shows that the ceiling is wrong, and then nothing is known.
-        efficiency = math.exp(-max(gap, 1e-9)) if gap > -1e-6 else 0.0
+        efficiency = (
+            math.exp(-max(gap, 1e-9))
+            if gap > -1e-6 and space.domain.contains(points).all()
+            else 0.0
+        )
         status = Status.OPTIMAL if efficiency >= VERIFIED else Status.INACCURATE
         roots = spectrum.roots if outcome.roots is None else outcome.roots
         value = _exp(spectrum.log_value)
@@ -192,6 +196,11 @@ class Design(PointTable):
         """What is known about this design."""
         if self.status is Status.INFEASIBLE:
             return "No design on this domain has the prescribed moments. Check their scale."
+        if self.status is Status.FAILED and self._problem.moments:
+            return (
+                "No design was found that has the prescribed moments and can estimate the model. "
+                "They may be at the edge of what is possible, or far narrower than the domain."
+            )
         if self.status is Status.FAILED:
             return "No design was recovered. Leave recovery and lift out, or lower the degree."
         size, floor = (
@@ -206,6 +215,12 @@ class Design(PointTable):
                 f"This design of {size} could not be verified: at lift {self.lift}, its "
                 f"{self.criterion}-efficiency is only known to be at least {floor}. "
                 "Try a higher lift."
+            )
+        if not self.domain.contains(self.points).all():
+            text += " At a cusp of the domain, a point lies just outside it."
+        elif self.verified and self._sensitivity(self._problem.space.cloud).max() > 1.01:
+            text += (
+                " That is by the relaxation's value; the sensitivity here is too touchy to show it."
             )
         if self.dropped:
             names = ", ".join(map(str, self.dropped[:4])) + ", ..." * (len(self.dropped) > 4)
@@ -226,14 +241,21 @@ def _simplified(problem: Problem, design: Support) -> Array:
     """The user's points, with 175 for 174.99999999 where that keeps them feasible and as good."""
     space, frame = problem.space, problem.space.frame
 
-    def simple(x: Fraction, radius: Fraction) -> float:
-        near = simplest_near(x, slack := radius / 10**7)
-        return to_float(near if near.denominator**2 * slack < 1e-3 or near == 0 else x)
+    def simple(points: Array, slack: Fraction) -> Array:
+        def short(x: Fraction, radius: Fraction) -> float:
+            near = simplest_near(x, radius * slack)
+            return to_float(near if near.denominator**2 * radius * slack < 1e-3 or near == 0 else x)
 
-    plain = frame.user_points(design.points)
-    short = np.array(
-        [list(map(simple, frame.exact_user_point(u), frame.radius)) for u in design.points]
-    )
+        return np.array([list(map(short, frame.exact_user_point(u), frame.radius)) for u in points])
+
+    plain, short = frame.user_points(design.points), simple(design.points, Fraction(1, 10**7))
     short = np.where(space.domain.contains(short, tolerance=1e-13)[:, None], short, plain)
-    moved = Support(frame.local_points(short), design.weights)
-    return short if problem.merit(moved) > problem.merit(design) - 1e-7 else plain
+    if (
+        problem.merit(Support(frame.local_points(short), design.weights))
+        < problem.merit(design) - 1e-7
+    ):
+        short = plain
+    # At a cusp, rounding hides a miss of about 1e-5. The cusp itself is often a simple point.
+    return np.where(
+        space.domain.contains(short)[:, None], short, simple(design.points, Fraction(1, 10**4))
+    )

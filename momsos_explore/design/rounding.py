@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..algebra.evaluation import Array
+from ..algebra.printing import rounded
 from ..errors import InputError, TooLargeError, blame, whole_number
 from ..files import write_text
 from .problem import Problem, Support
@@ -96,7 +97,12 @@ class RunSheet(PointTable):
 
     @property
     def efficiency(self) -> float:
-        """A lower bound on the efficiency against the best design with free weights."""
+        """A lower bound on the efficiency against the best design with free weights.
+
+        NaN with prescribed moments, which the rounded design no longer has.
+        """
+        if self.design._problem.moments:
+            return math.nan
         return min(1.0, self.design.efficiency * (1 - self.loss))
 
     def to_csv(self, path: Any, *, seed: int | None = None) -> None:
@@ -120,8 +126,13 @@ class RunSheet(PointTable):
         return self.design._lengths()
 
     def _meaning(self) -> str:
+        if moments := self.design._problem.moments:
+            means = (
+                f"{p} averages {rounded(float(self.weights @ p(self.points)), 1e-12, 5)}"
+                for p, _ in moments
+            )
+            return (
+                f"{self.runs} runs. Rounding does not keep prescribed moments: {', '.join(means)}."
+            )
         text = f"{self.runs} runs. Rounding costs {100 * self.loss:.2f}% of the criterion"
-        text += f", and the efficiency is at least {math.floor(1e4 * self.efficiency) / 1e4}."
-        return text + " The prescribed moments now hold only roughly." * bool(
-            self.design._problem.vanishing
-        )
+        return text + f", and the efficiency is at least {math.floor(1e4 * self.efficiency) / 1e4}."

@@ -204,7 +204,11 @@ class Search:
 
     def _offer(self, design: Support, route: str) -> None:
         problem = self._problem
-        merit = problem.merit(design) if problem.miss(design) < 1e-7 else -math.inf
+        merit = (
+            problem.merit(design)
+            if problem.miss(design) < 1e-7 and problem.meets_moments(design)
+            else -math.inf
+        )
         if merit > (-math.inf if self._best is None else problem.merit(self._best) + 1e-9):
             self._best, self._route = design, route
 

@@ -105,6 +105,10 @@ def read_cloud(source: Any) -> Cloud:
     if points.ndim not in (1, 2) or not points.size:
         raise InputError(f"Points need shape (N, n), a row for each; got shape {points.shape}.")
     points = points.reshape(len(points), -1)
+    if points.shape[1] > max(20, len(points)):
+        raise InputError(
+            f"Points need a row each, and this has shape {points.shape}. Transpose it."
+        )
     return Cloud(
         points, tuple(map(str, getattr(source, "columns", default_names(points.shape[1]))))
     )
@@ -115,6 +119,7 @@ def _numbers(values: Any, what: str) -> Array:
         if np.iscomplexobj(values) or is_number(values) or values is None:
             raise TypeError
         array = np.array(values, dtype=float)
+        array[np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else False] = np.nan
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must be an array of real numbers; got {brief(values)}.") from None
     if len(bad := np.argwhere(~(np.abs(array) < 1e150))):

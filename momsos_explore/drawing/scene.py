@@ -79,9 +79,22 @@ class Field:
 
 @dataclass(frozen=True)
 class Surface:
-    """The graph of a `Field`."""
+    """The graph of a `Field`; with a `colour`, in that alone and translucent."""
 
     field: Field
+    colour: str | None = None
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Region:
+    """A translucent fill where ``values[j, i]`` at ``(x[i], y[j])`` is negative."""
+
+    x: Array
+    y: Array
+    values: Array
+    label: str = ""
+    colour: str = BLUE
 
 
 @dataclass(frozen=True)
@@ -100,7 +113,7 @@ class Note:
     text: str
 
 
-Layer: TypeAlias = Curve | Points | Handles | Field | Surface | Matrix | Note
+Layer: TypeAlias = Curve | Points | Handles | Field | Surface | Region | Matrix | Note
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from .scene import (
     Note,
     Panel,
     Points,
+    Region,
     Scene,
     Surface,
 )
@@ -72,7 +73,9 @@ def _clipped(layer: Layer, panel: Panel) -> Layer:
     """matplotlib draws a surface past the limits of its axes, so flatten it there."""
     if not isinstance(layer, Surface) or panel.z is None or panel.z.limits is None:
         return layer
-    return Surface(replace(layer.field, values=np.clip(layer.field.values, *panel.z.limits)))
+    return replace(
+        layer, field=replace(layer.field, values=np.clip(layer.field.values, *panel.z.limits))
+    )
 
 
 def _set_axis(axes: Any, name: str, axis: Axis) -> None:
@@ -127,6 +130,18 @@ def _draw_layer(axes: Any, layer: Layer) -> None:
             bands = axes.contourf(layer.x, layer.y, shades(layer), np.linspace(-1e-9, 1 + 1e-9, 25))
             places, texts = colour_ticks(layer)
             axes.figure.colorbar(bands, ax=axes).set_ticks(places, labels=texts)
+        case Region():
+            least = min(-1, np.nan_to_num(layer.values).min())
+            axes.contourf(
+                layer.x, layer.y, layer.values, [least, 0], colors=[layer.colour], alpha=0.45
+            )
+            axes.fill(
+                [], [], color=layer.colour, alpha=0.45, linewidth=0, label=_plain(layer.label)
+            )
+        case Surface(field, str(colour), label):
+            x, y = np.meshgrid(field.x, field.y)
+            style = {"color": colour, "alpha": 0.6, "linewidth": 0, "label": _plain(label)}
+            axes.plot_surface(x, y, field.values, rcount=60, ccount=60, **style)
         case Surface(field):
             colours = colormaps["viridis"](np.nan_to_num(shades(field)))
             x, y = np.meshgrid(field.x, field.y)

@@ -11,7 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from .scene import Axis, Curve, Field, Handles, Layer, Matrix, Note, Panel, Points, Scene, Surface
+from .scene import (
+    Axis,
+    Curve,
+    Field,
+    Handles,
+    Layer,
+    Matrix,
+    Note,
+    Panel,
+    Points,
+    Region,
+    Scene,
+    Surface,
+)
 from .shading import colour_ticks, matrix_limit, matrix_ticks, shades
 
 Json = dict[str, Any]
@@ -54,7 +67,15 @@ def plotly_json(scene: Scene, packed: bool = True) -> Json:
             panel, number, (column / columns, 1 - (row + 1) / rows), (1 / columns, 1 / rows)
         )
         cell.lay_out(layout)
-        data += [cell.trace(layer, packed) for layer in panel.layers if not isinstance(layer, Note)]
+        traces = [
+            cell.trace(layer, packed) for layer in panel.layers if not isinstance(layer, Note)
+        ]
+        named = [trace for trace in traces if trace.get("showlegend")]
+        # A legend wraps only at the figure's edge. Groups stack, and so keep it under its panel.
+        if sum(len(trace["name"]) + 8 for trace in named) > 70:
+            for k, trace in enumerate(named):
+                trace["legendgroup"] = f"{number}.{k * 3 // len(named)}"
+        data += traces
     return {"data": data, "layout": layout}
 
 
@@ -123,6 +144,7 @@ class _Cell:
             return
         layout[f"legend{suffix}"] = {
             "orientation": "h",
+            "groupclick": "toggleitem",
             "font": {"size": 11},
             **{"x": self._x(0.1), "y": self._y(0.1), "xanchor": "left", "yanchor": "top"},
         }
@@ -190,6 +212,38 @@ class _Cell:
                         "colorbar": self._colour_bar() | {"tickvals": places, "ticktext": texts},
                     }
                 )
+            case Region():
+                red, green, blue = bytes.fromhex(layer.colour[1:])
+                return (
+                    flat
+                    | self._named(layer.label)
+                    | {
+                        "type": "contour",
+                        **{
+                            "x": _numbers(layer.x),
+                            "y": _numbers(layer.y),
+                            "z": _grid(layer.values, packed),
+                        },
+                        "contours": {"type": "constraint", "operation": ">", "value": 0},
+                        "fillcolor": f"rgba({red},{green},{blue},0.45)",
+                        **{"line": {"width": 0}, "hoverinfo": "skip"},
+                    }
+                )
+            case Surface(field, str(colour), label):
+                return (
+                    _coloured(field)
+                    | self._named(label)
+                    | {
+                        "type": "surface",
+                        "scene": f"scene{suffix}",
+                        "z": _grid(field.values, packed),
+                        **{
+                            "colorscale": [[0, colour], [1, colour]],
+                            "showscale": False,
+                            "opacity": 0.75,
+                        },
+                    }
+                )
             case Surface(field):
                 return _coloured(field) | {
                     "type": "surface",
@@ -210,14 +264,15 @@ class _Cell:
                 }
         raise AssertionError(layer)
 
+    def _named(self, label: str) -> Json:
+        return {"name": _text(label), "showlegend": bool(label), "legend": f"legend{self._suffix}"}
+
     def _scatter(self, layer: Curve | Points) -> Json:
         trace: Json = {
             "type": "scatter",
             "x": _numbers(layer.x),
             "y": _numbers(layer.y),
-            "name": _text(layer.label),
-            "showlegend": bool(layer.label),
-            "legend": f"legend{self._suffix}",
+            **self._named(layer.label),
         }
         if isinstance(layer, Curve):
             dash = "dash" if layer.dashed else "solid"

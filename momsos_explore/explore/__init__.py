@@ -1,5 +1,6 @@
 """Widgets for JupyterLab. Each shows itself when it is the last expression of a cell."""
 
+from .abscissa_explorer import abscissa
 from .christoffel_explorer import christoffel
 from .design_explorer import design
 from .hierarchy_explorer import hierarchy
@@ -7,4 +8,4 @@ from .jacobi_explorer import jacobi
 from .sos_explorer import sos
 from .upper_explorer import upper_bounds
 
-__all__ = ["christoffel", "design", "hierarchy", "jacobi", "sos", "upper_bounds"]
+__all__ = ["abscissa", "christoffel", "design", "hierarchy", "jacobi", "sos", "upper_bounds"]

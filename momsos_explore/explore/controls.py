@@ -114,10 +114,10 @@ class ListBox(_TextControl):
 
 
 class DomainBox(_TextControl):
-    def __init__(self, hint: str = "none: all of space") -> None:
+    def __init__(self, hint: str = "none: all of space", label: str = "Constraints") -> None:
         super().__init__(
             widgets.Textarea(
-                description="Constraints",
+                description=label,
                 tooltip="One on each line, or parted by commas.",
                 placeholder=hint,
                 rows=3,

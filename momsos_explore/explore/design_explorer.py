@@ -10,7 +10,7 @@ import numpy as np
 from .. import examples
 from ..algebra.domain import Domain, DomainLike
 from ..algebra.printing import rounded
-from ..design.criterion import NAMED
+from ..design.criterion import NAMED, criterion_name, read_criterion
 from ..design.hull import hull_of, read_corners
 from ..design.optimal import optimal_design
 from ..design.scenes import design_scene
@@ -36,6 +36,19 @@ _EXAMPLES: dict[str, State] = {
 }
 
 
+class _Criterion(Choice):
+    """A q from code gets a button of its own."""
+
+    def checked(self, value: Any, name: str) -> Any:
+        q = read_criterion(value)
+        return criterion_name(q) if q in NAMED.values() else q
+
+    def assign(self, value: Any) -> None:
+        if value not in [own for _, own in self.widget.options]:
+            self.widget.options = [*((name, name) for name in NAMED), (f"q = {value:g}", value)]
+        self.widget.value = value
+
+
 class DesignExplorer(Explorer):
     """Its `result` is what ``mx.optimal_design`` returns."""
 
@@ -57,9 +70,16 @@ class DesignExplorer(Explorer):
                 "all monomials; or 1, x, y, x y",
                 ", ",
             ),
-            "criterion": Choice("Criterion", "What is made large", {name: name for name in NAMED}),
+            "criterion": _Criterion(
+                "Criterion", "What is made large", {name: name for name in NAMED}
+            ),
         }
         super().__init__(controls, _EXAMPLES, start)
+
+    def update(self, **changes: Any) -> None:
+        """A new domain replaces the polygon, and a new degree the regressors."""
+        replaced = {"domain": "polygon", "degree": "regressors"}
+        super().update(**{replaced[name]: "" for name in changes if name in replaced} | changes)
 
     def _on_drag(self, number: int, point: Sequence[float], pixel: Sequence[float]) -> None:
         if self._shown is not None:
@@ -92,7 +112,7 @@ def design(
     domain: DomainLike = None,
     degree: int | None = None,
     regressors: Any = None,
-    criterion: str = "D",
+    criterion: str | float = "D",
     *,
     polygon: Any = None,
 ) -> DesignExplorer:

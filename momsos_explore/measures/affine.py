@@ -15,6 +15,7 @@ from ..algebra import terms as arithmetic
 from ..algebra.coefficients import to_float, to_fraction
 from ..algebra.echelon import CONSTANT, Echelon, fraction, rational
 from ..algebra.evaluation import Array
+from ..algebra.frame import Frame
 from ..algebra.terms import Terms
 from ..errors import TooLargeError
 from ..settings import limits
@@ -97,6 +98,13 @@ class AffineMap:
 
         rows = [combination([(c, image(k)) for k, c in row.items()]) for row in self.rows]
         return AffineMap(rows, inner.width)
+
+    def within(self, frame: Frame) -> AffineMap:
+        """The map into the local coordinates of `frame`."""
+        pairs = enumerate(zip(frame.centre, frame.radius, strict=True))
+        return AffineMap(
+            [{CONSTANT: -c / r, i: 1 / r} for i, (c, r) in pairs], len(self.rows)
+        ).after(self)
 
     def pull(self, terms: Terms) -> dict[tuple[int, ...], Fraction]:
         """The polynomial in the inner variables."""

@@ -59,6 +59,11 @@ class Factor:
         """How many numbers `from_normal` takes for a point."""
         return self.dimension
 
+    @property
+    def volume(self) -> float | None:
+        """That of the support, if the measure is uniform on a solid."""
+        return None
+
     def from_normal(self, draws: Array) -> Array:
         """Points of this measure from rows of standard normal numbers; NaN for a rejected row."""
         raise NotImplementedError

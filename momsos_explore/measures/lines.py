@@ -71,6 +71,10 @@ class JacobiWeight(Line):
             return -np.cos(np.pi * shares)
         return 2 * (shares if self == UNIFORM else betaincinv(self.b + 1, self.a + 1, shares)) - 1
 
+    @property
+    def volume(self) -> float | None:
+        return 2.0 if self == UNIFORM else None
+
     def tilted(self, a: float, b: float) -> JacobiWeight:
         return JacobiWeight(self.a + a, self.b + b)
 

@@ -75,6 +75,13 @@ class Reference:
         return "gaussian" not in self.name and "exponential" not in self.name
 
     @property
+    def volume(self) -> float | None:
+        """That of the domain, if it is a solid with the uniform measure and exact moments."""
+        volumes = [factor.volume or 0 for factor in self.factors]
+        solid = all(volumes) and self.map.width == len(self.map.rows)
+        return self.map.stretch * math.prod(volumes) if solid else None
+
+    @property
     def normals(self) -> int:
         return sum(factor.normals for factor in self.factors)
 

@@ -50,6 +50,11 @@ class Ball(Radial):
     def normals(self) -> int:
         return self.dimension + 2 * (not self.hollow)
 
+    @property
+    def volume(self) -> float | None:
+        half = self.dimension / 2
+        return None if self.hollow else math.pi**half / math.gamma(half + 1)
+
     def axes(self) -> Sequence[Axis]:
         powers = [(later - 2 * self.hollow) / 2 for later in reversed(range(self.dimension))]
         return [Axis(JacobiWeight(a, a) if a > -1 else Levels((-1.0, 1.0)), "ball") for a in powers]
@@ -74,6 +79,10 @@ class Simplex(Radial):
     @property
     def normals(self) -> int:
         return self.dimension + 1
+
+    @property
+    def volume(self) -> float:
+        return 1 / math.factorial(self.dimension)
 
     def axes(self) -> Sequence[Axis]:
         return [Axis(JacobiWeight(later), "simplex") for later in reversed(range(self.dimension))]
@@ -104,6 +113,10 @@ class Cells(Factor):
     @property
     def normals(self) -> int:
         return self.dimension + 2
+
+    @property
+    def volume(self) -> float:
+        return float(np.abs(np.linalg.det(self._edges)).sum()) * self._simplex.volume
 
     def rule(self, degree: int, used: Sequence[int]) -> Rule:
         nodes, roots = self._simplex.rule(degree, range(self.dimension))

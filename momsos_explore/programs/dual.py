@@ -122,10 +122,13 @@ class Dual:
         program = MatrixProgram(self._objective, self._blocks, (), self._noise)
         return program.substituted(equations), equations
 
-    def _unknowns(self, pairing: Iterable[tuple[int, Any]]) -> dict[int, Fraction]:
+    @staticmethod
+    def _unknowns(remainder: Form) -> dict[int, Fraction]:
         """The free u for which the constraints' polynomials are those of the Gram matrices."""
-        remainder = self._tagged.reduce([*self._objective.items(), *((k, -c) for k, c in pairing)])
         return {-1 - tag: fraction(c) for tag, c in remainder.items() if tag < 0}
+
+    def _remainder(self, pairing: Iterable[tuple[int, Any]]) -> Form:
+        return self._tagged.reduce([*self._objective.items(), *((k, -c) for k, c in pairing)])
 
     def _spans(self) -> list[range]:
         ends = [0, *accumulate(len(part.sequence.blocks) for part in self._parts)]
@@ -163,7 +166,7 @@ class Dual:
             if a and b
             for column, c in self._blocks[s.block].form(i, j).items()
         )
-        values = self._relations.completed(self._unknowns(pairing))
+        values = self._relations.completed(self._unknowns(self._remainder(pairing)))
         certificates = []
         for part, span in zip(self._parts, self._spans(), strict=True):
             claim = part.claim(values, self._options.solver)
@@ -179,7 +182,7 @@ class Dual:
         functionals = [self._functional(part, {}, 0) for part in self._parts]
         return Outcome(Status.OPTIMAL, values, 0.0, certificates, functionals)
 
-    def optimum(self, costs: Mapping[int, Fraction]) -> Outcome:
+    def optimum(self, costs: Mapping[int, Fraction], accuracy: float = 1e-11) -> Outcome:
         """As the solver sees it; `unbounded` and `infeasible` are still to be confirmed."""
         if (eliminated := self._eliminated(costs)) is None:
             return Outcome(Status.UNBOUNDED)
@@ -196,17 +199,19 @@ class Dual:
         objective = {k: c / height for k, c in eliminated[0].objective.items() if k >= 0}
         offset = fraction(eliminated[0].objective.get(CONSTANT, rational(0)))
         program = MatrixProgram(objective, self._blocks, equations, self._noise)
-        solution = solve(program, self._options, accuracy=1e-11)
+        solution = solve(program, self._options, accuracy)
         if not solution.status.has_value:
             swapped = {Status.UNBOUNDED: Status.INFEASIBLE, Status.INFEASIBLE: Status.UNBOUNDED}
             return Outcome(swapped.get(solution.status, Status.FAILED))
 
-        pairing = (
-            (column, rational(value) * height)
-            for block, gram in zip(self._blocks, solution.grams, strict=True)
-            for column, value in block.pairing(gram)
-        )
-        free = self._unknowns(pairing)
+        sums: defaultdict[int, float] = defaultdict(float)
+        for block, gram in zip(self._blocks, solution.grams, strict=True):
+            for column, value in block.pairing(gram):
+                sums[column] += value
+        remainder = self._remainder((k, rational(value) * height) for k, value in sums.items())
+        leftover = sum(abs(float(c)) for k, c in remainder.items() if k >= 0)
+        miss = leftover * to_float(max((part.size for part in self._parts), default=Fraction(0)))
+        free = self._unknowns(remainder)
         free = self._shortened(free, fraction(height)) if slopes else free
         values = self._relations.completed(free)
         reached = sum(cost * free.get(key, 0) for key, cost in costs.items())
@@ -223,7 +228,9 @@ class Dual:
             self._functional(part, solution.determined, to_float(fraction(mass)))
             for part in self._parts
         ]
-        return Outcome(solution.status, values, error if costs else 0.0, certificates, functionals)
+        return Outcome(
+            solution.status, values, error if costs else 0.0, certificates, functionals, miss=miss
+        )
 
     def _shortened(self, free: Mapping[int, Fraction], height: Fraction) -> dict[int, Fraction]:
         """Decimals that move no Gram matrix by more than about 1e-13 of their `height`."""

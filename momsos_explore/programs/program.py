@@ -20,8 +20,8 @@ from ..sdp.cone import least_order
 from ..sdp.options import Options
 from ..settings import limits
 from .expression import Expression
-from .solution import Constraint, ProgramSolution
-from .solving import solve_program
+from .solution import Constraint, Outcome, ProgramSolution
+from .solving import solve_as_scaled, solve_program
 
 
 class Program:
@@ -109,6 +109,9 @@ class Program:
     def solve(self, *, solver: str = "cvxopt") -> ProgramSolution:
         """Find any unknowns that meet the constraints; exactly, if rounding allows."""
         return self._solve(0, 1, solver)
+
+    def _minimize_as_scaled(self, objective: Expression, solver: str) -> Outcome:
+        return solve_as_scaled(self._own(objective), self._constraints, Options(solver))
 
     def _declare(self, name: str | None, basis: list[Polynomial], indexed: bool) -> Expression:
         given, first = name is not None, len(self._names)

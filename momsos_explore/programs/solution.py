@@ -56,6 +56,8 @@ class Outcome:
     certificates: Sequence[Certificate] = ()
     functionals: Sequence[Functional] = ()
     reason: str = ""
+    # The sum of the coefficients by which the certificates miss, in their frames.
+    miss: float = 0.0
 
 
 def evaluated(expression: Expression, values: Mapping[int, Fraction]) -> Polynomial:

@@ -17,6 +17,7 @@ from ..progress import task
 from ..sdp.options import Options
 from ..sdp.scaling import choose_frame
 from ..sdp.size import check_smallest_size
+from ..sdp.solve import DEFAULT_ACCURACY
 from ..sdp.status import INACCURATE_ERROR, OPTIMAL_ERROR, Status
 from ..sdp.threads import one_blas_thread
 from .dual import Dual
@@ -40,8 +41,7 @@ def solve_program(
     relations = Relations(equations)
     if not relations.consistent:
         return Outcome(Status.INFEASIBLE, reason=_CONTRADICTION)
-    costs = {k: to_fraction(constant(p)) for k, p in relations.free(goal)._parts.items()}
-    costs.pop(KNOWN, None)
+    costs = _costs(relations.free(goal))
     with task("the program"), one_blas_thread():
         frames = _first_frames(constraints, relations)
         dual = Dual(constraints, frames, relations, options)
@@ -56,6 +56,18 @@ def solve_program(
         if not outcome.status.has_value and dual.is_refuted():
             return Outcome(Status.INFEASIBLE)
         return _refined(outcome, costs, constraints, frames, relations, options)
+
+
+def solve_as_scaled(
+    goal: Expression, constraints: Sequence[Constraint], options: Options
+) -> Outcome:
+    """One solve, for a caller whose variables and unknowns already have size 1."""
+    frames = [Frame.identity(len(constraint.domain.variables)) for constraint in constraints]
+    return Dual(constraints, frames, Relations([]), options).optimum(_costs(goal), DEFAULT_ACCURACY)
+
+
+def _costs(goal: Expression) -> dict[int, Fraction]:
+    return {k: to_fraction(constant(p)) for k, p in goal._parts.items() if k != KNOWN}
 
 
 def _feasible_point(dual: Dual) -> Outcome:

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import lru_cache
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
+from ..algebra import terms as arithmetic
 from ..algebra.domain import Domain
-from ..algebra.echelon import Echelon, rational
+from ..algebra.echelon import IRRATIONAL_NOISE, Echelon, rational
 from ..algebra.evaluation import Array
 from ..algebra.monomials import monomials
 from ..errors import TooLargeError
@@ -24,6 +27,7 @@ _PER_MATRIX_ENTRY = 300
 _PER_NONZERO = 200
 _PER_BLOCK = 30_000
 _MEGABYTE = 2**20
+_MOST_PROBED = 500
 # Exponents are stored in 16 bits.
 _HIGHEST_DEGREE = 10_000
 
@@ -36,13 +40,32 @@ def _table_mb(count: int, order: int) -> float:
     return min(table + 40 * math.comb(count + order, count) ** 2, 10**30) / _MEGABYTE
 
 
+@lru_cache(maxsize=4)
 def _leading_monomials(cone: Cone) -> list[tuple[int, ...]]:
-    support = sorted({e for h in cone.equalities for e in h.terms}, key=lambda e: (sum(e), e))
+    """Those of the equalities, and if it is cheap to look, of combinations of their multiples."""
+    count, equalities = cone.variable_count, [h.terms for h in cone.equalities if h.terms]
+    top = min(2 * cone.order, max(map(arithmetic.degree, equalities), default=0) + 2)
+    if len(equalities) > 1 and math.comb(count + top, count) <= _MOST_PROBED:
+        equalities = [
+            {tuple(map(add, e, shift)): c for e, c in h.items()}
+            for h in equalities
+            if (room := top - arithmetic.degree(h)) >= 0
+            for shift in monomials(count, room).tolist()
+        ]
+    support = sorted({e for h in equalities for e in h}, key=lambda e: (sum(e), e))
     column = {exponent: i for i, exponent in enumerate(support)}
-    echelon = Echelon(lambda i: i)
-    for h in cone.equalities:
-        echelon.add((column[exponent], rational(c)) for exponent, c in h.terms.items())
-    return [support[pivot] for pivot in echelon.rules]
+    exact = all(map(arithmetic.is_rational, equalities))
+    echelon = Echelon(lambda i: i, 0 if exact else IRRATIONAL_NOISE)
+    # A combination whose degree falls helps only at higher orders, so it is not counted.
+    leads = []
+    for h in sorted(equalities, key=arithmetic.degree):
+        known = len(echelon.rules)
+        echelon.add((column[exponent], rational(c)) for exponent, c in h.items())
+        if len(echelon.rules) > known and sum(
+            lead := support[next(reversed(echelon.rules))]
+        ) == arithmetic.degree(h):
+            leads.append(lead)
+    return leads
 
 
 class Size(NamedTuple):
@@ -99,7 +122,7 @@ def check_smallest_size(domain: Domain, degree: int) -> None:
     """Refuse a problem that no order fits, before even its shifted polynomials are formed."""
     order = least_order(domain, degree)
     if (needed := _table_mb(len(domain.variables), order)) > limits.memory_mb:
-        raise _refusal(order, needed, None)
+        raise refusal(order, needed, None)
 
 
 def check_size(cone: Cone, flips: Array, degree: int, eliminate: bool) -> Size:
@@ -115,10 +138,10 @@ def check_size(cone: Cone, flips: Array, degree: int, eliminate: bool) -> Size:
         min(cone.order, int(min(limits.degree, _HIGHEST_DEGREE)) // 2 + 1),
     )
     fitting = bisect_left(orders, True, key=too_large)
-    raise _refusal(cone.order, size.megabytes, orders[fitting - 1] if fitting else None)
+    raise refusal(cone.order, size.megabytes, orders[fitting - 1] if fitting else None)
 
 
-def _refusal(order: int, needed: float, largest: int | None) -> TooLargeError:
+def refusal(order: int, needed: float, largest: int | None) -> TooLargeError:
     if math.isinf(needed):
         cause = f"This order goes past degree {limits.degree}, the limit mx.limits.degree."
     else:

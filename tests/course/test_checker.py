@@ -49,6 +49,12 @@ ANSWERS = {
     "christoffel.1": ["x^2 - 2x + 2", "1 + x^2"],
     "christoffel.2": [500, 28, 1000],
     "christoffel.3": [[0, 0.1], [1, 0], [3, 3]],
+    "abscissa.1": ["sqrt(2) - 1", -0.4142, 0.5],
+    "abscissa.2": ["q^2 + 1/4", "q^2", "1", "q^4 + 1/2"],
+    "abscissa.3": [5.95, 2, 10],
+    "below.1": ["u^2 + 2q u + 1 - 2q", "u + q"],
+    "below.2": [1.5774, 2, 1],
+    "below.3": [np.array([1e-9]), 0.5, [-1]],
     "jacobi.3": [1 / 13, 1 / 7],
 }
 JUNK = [None, ..., "", "sin(x)", "9^9^9^9", [], [[None]], {}, object(), np.nan, 1j, mx.minimize]

@@ -112,6 +112,8 @@ def test_a_singular_matrix_is_regularized_and_says_so(source):
     [
         ([[0, 1], [math.nan, 2]], "row 1"),
         ([], "shape"),
+        (np.ones((2, 500)), "Transpose"),
+        (np.ma.masked_greater([0, 5, 1], 2), "row 1"),
         ([[1, 2], [3]], "real numbers"),
         ("absent.csv", "could not be read"),
         (None, "real numbers"),

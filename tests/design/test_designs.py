@@ -283,3 +283,24 @@ def test_pictures(domain):
     assert design.plot()._repr_png_() and design.round(7).plot()._repr_png_()
     marks = next(t for t in design.plot(backend="plotly").data if t.name == "design points")
     assert list(marks.x) == list(design.points[:, 0])
+
+
+def test_moments_in_real_units():
+    design = mx.optimal_design("2000 <= x <= 2020", 2, moments={"x": 2010, "x^2": 2010**2 + 25})
+    assert_design(design, [2000, 2010, 2020], [1 / 8, 3 / 4, 1 / 8], 1e-4)
+    sheet = design.round(4)
+    assert math.isnan(sheet.efficiency) and "x averages 2010" in repr(sheet)
+
+
+@pytest.mark.parametrize("fourth", [3, 0.5])
+def test_moments_far_narrower_than_the_domain_are_met_or_refused(fourth):
+    design = mx.optimal_design("x^2 <= 1e4", 1, moments={"x": 0, "x^2": 1, "x^4": fourth})
+    if len(design.points):
+        assert design.weights @ design.points[:, 0] ** 4 == pytest.approx(fourth, rel=1e-4)
+    else:
+        assert "prescribed moments" in design.reason
+
+
+def test_a_point_at_a_cusp_is_feasible():
+    design = mx.optimal_design("y^2 <= x^3, x <= 1", 1)
+    assert design.points.tolist() == [[0, 0], [1, -1], [1, 1]]

@@ -6,6 +6,7 @@ import sympy
 
 import momsos_explore as mx
 from momsos_explore.explore import (
+    abscissa_explorer,
     design_explorer,
     hierarchy_explorer,
     jacobi_explorer,
@@ -49,6 +50,7 @@ def endless(monkeypatch):
         (mx.explore.sos, sos_explorer._EXAMPLES),
         (mx.explore.upper_bounds, upper_explorer._EXAMPLES),
         (mx.explore.design, design_explorer._EXAMPLES),
+        (mx.explore.abscissa, abscissa_explorer._EXAMPLES),
         (mx.explore.jacobi, jacobi_explorer._EXAMPLES),
     ],
 )
@@ -166,3 +168,10 @@ def test_every_example_cloud(name):
     explorer = settled(mx.explore.christoffel(name), share=0.9)
     assert "100 of 1000" in explorer._formula.value
     assert (explorer.result.regularization > 0) == (name == "circle")
+
+
+def test_a_domain_from_code_replaces_the_polygon():
+    explorer = settled(mx.explore.design(degree=1, criterion=-0.5), domain="150 <= T <= 200")
+    assert (
+        explorer.result.points.tolist() == [[150], [200]] and explorer.result.criterion == "φ(-0.5)"
+    )

@@ -147,3 +147,17 @@ def test_uploading_a_cloud(run_cell, tmp_path):
     expect(page.locator(".js-plotly-plot")).to_contain_text("mass")
     upload("height;mass\n0;0\n1,5;?\n0;1")
     expect(page.get_by_role("alert").filter(has_text="Line 3, column 'mass'")).to_be_visible()
+
+
+def test_a_click_shows_the_roots(run_cell):
+    page = run_cell("abscissa.ipynb", "mx.explore.abscissa()")
+    picture = page.locator(".js-plotly-plot")
+    expect(picture).to_contain_text("The roots at q = 0")
+    area = picture.locator(".nsewdrag").first
+    size = area.bounding_box()
+    area.click(position={"x": 0.75 * size["width"], "y": size["height"] / 2})
+    expect(picture).to_contain_text("The roots at q = 0.5")
+    page.get_by_label("Example").select_option("Two parameters")
+    expect(picture).to_contain_text("The roots at (q1, q2) = (0, 0)")
+    page.get_by_role("button", name="surfaces").click()
+    expect(picture.locator(".gl-container canvas").first).to_be_visible()

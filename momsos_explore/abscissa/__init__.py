@@ -1,0 +1,1 @@
+"""Polynomial bounds on the roots of a polynomial with parameters, and stability regions."""

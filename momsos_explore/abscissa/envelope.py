@@ -1,0 +1,120 @@
+"""The polynomial in the parameters that lies closest to the heights of some sets, on one side."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..algebra import terms as arithmetic
+from ..algebra.coefficients import to_float
+from ..algebra.frame import largest_coefficient
+from ..algebra.polynomial import Polynomial, polynomial, terms_in
+from ..algebra.terms import Terms
+from ..programs.program import Program
+from ..programs.solution import evaluated
+from ..sdp.cone import Cone, least_order
+from ..sdp.scaling import without_constant
+from ..sdp.size import Size, estimate, refusal
+from ..sdp.status import Status
+from ..sdp.symmetry import sign_flips
+from ..settings import limits
+from .parameters import Parameters
+from .root_sets import RootSet, parameter_names
+
+# The certificate's residual, in units of the heights, up to which the status can be optimal.
+_OPTIMAL_MISS = 1e-5
+_USELESS_MISS = 0.05
+# The sets' coordinates pass 1 by a little, and the residual's monomials with them.
+_SAFETY = 2
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """`terms` are in the local parameters, already moved outward by `margin`.
+
+    `width` is the guaranteed distance to the far side, if one was given.
+    """
+
+    status: Status
+    order: int
+    terms: Terms | None = None
+    margin: float = math.inf
+    width: float = math.inf
+
+
+def _relaxation_order(sets: Sequence[RootSet], order: int) -> int:
+    return max(order, *(least_order(s.domain, s.height.degree) for s in sets))
+
+
+def check_size(sets_at: Callable[[int], Sequence[RootSet]], order: int) -> None:
+    """The engine would refuse too, but it cannot know that the degree falls with the order."""
+
+    def megabytes(order: int) -> float:
+        sets, sizes = sets_at(order), []
+        for own in sets:
+            cone = Cone(own.domain, _relaxation_order(sets, order), None)
+            names = own.domain.variables
+            parameters = [polynomial(name, names).terms for name in names if name.startswith("q")]
+            invariant = [own.height.terms, *parameters, *(g.terms for g in own.domain.inequalities)]
+            flips = sign_flips(invariant, [h.terms for h in own.domain.equalities], len(names))
+            sizes.append(estimate(cone, cone.order, flips, True))
+        return Size(*map(sum, zip(*sizes, strict=True))).megabytes
+
+    if (needed := megabytes(order)) > limits.memory_mb:
+        fitting = bisect_left(range(1, order), True, key=lambda k: megabytes(k) > limits.memory_mb)
+        raise refusal(order, needed, fitting or None)
+
+
+def envelope(
+    parameters: Parameters,
+    sets: Sequence[RootSet],
+    sign: int,
+    order: int,
+    solver: str,
+    far_side: RootSet | None = None,
+) -> Envelope:
+    """Of degree 2·order, above the heights for sign 1 and below them for -1, closest in the mean.
+
+    With `far_side`, closest at the worst place: it stays within a width of that set's heights.
+    """
+    everything = [*sets, far_side] if far_side else sets
+    relaxation = _relaxation_order(everything, order)
+    first = sets[0].height
+    offset = first.terms.get((0,) * len(first.variables), Fraction(0))
+    unit = max(largest_coefficient(without_constant(s.height.terms)) for s in sets)
+    program, names = Program(), parameter_names(parameters.count)
+    v = program.polynomial(names, 2 * order)
+    for own in sets:
+        program.nonnegative(sign * (v - (own.height - offset) / unit), own.domain, relaxation)
+    if far_side is not None:
+        goal = program.scalar()
+        program.nonnegative(
+            goal - sign * (v - (far_side.height - offset) / unit), far_side.domain, relaxation
+        )
+    else:
+        means = parameters.moments(2 * order).items()
+        goal = sign * v.pair({Polynomial({e: Fraction(1)}, names): mean for e, mean in means})
+    outcome = program._minimize_as_scaled(goal, solver)
+    if not outcome.status.has_value or outcome.miss > _USELESS_MISS:
+        return Envelope(Status.FAILED if outcome.status.has_value else outcome.status, relaxation)
+    margin = unit * Fraction(_SAFETY * outcome.miss)
+    found = terms_in(evaluated(v, outcome.values), names)
+    terms = arithmetic.total(
+        [arithmetic.scaled(found, unit), {(0,) * len(names): offset + sign * margin}]
+    )
+    width = math.inf
+    if far_side is not None:
+        width = to_float(
+            unit * sum(evaluated(goal, outcome.values).terms.values(), Fraction(0)) + 2 * margin
+        )
+    is_sharp = max(outcome.miss, outcome.error) <= _OPTIMAL_MISS
+    return Envelope(
+        Status.OPTIMAL if is_sharp else Status.INACCURATE,
+        relaxation,
+        terms,
+        to_float(margin),
+        width,
+    )

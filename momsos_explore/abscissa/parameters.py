@@ -1,0 +1,96 @@
+"""The domain of the parameters, in coordinates of size 1, with its moments and a fine grid."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from ..algebra.bounding import is_bounded
+from ..algebra.coefficients import simplest_near, to_float
+from ..algebra.domain import Domain, box_around
+from ..algebra.evaluation import Array, monomial_values
+from ..algebra.frame import Frame
+from ..algebra.monomials import monomials
+from ..algebra.terms import Exponent, Terms
+from ..errors import InputError, blame
+from ..measures.factor import Rule, tensor_rule
+from ..measures.lines import UNIFORM
+from ..measures.reference import Reference
+from ..measures.sides import with_quadratic_sides
+from ..measures.system import used_variables
+from ..sdp.cone import Scaled
+
+_TICKS = {1: 4001, 2: 161}
+_DRAWS = 2**14
+
+
+class Parameters:
+    """A parameter that the constraints do not mention ranges over [-1, 1]."""
+
+    def __init__(self, domain: Domain) -> None:
+        mentioned = {
+            i for g in (*domain.inequalities, *domain.equalities) for i in used_variables(g.terms)
+        }
+        free = [f"{name}^2 <= 1" for i, name in enumerate(domain.variables) if i not in mentioned]
+        self.domain = Domain(domain, free, variables=domain.variables)
+        self.count, sides = len(domain.variables), box_around(self.domain)
+        with blame("domain"):
+            self._reference = Reference.on(self.domain)
+            self.volume = self._reference.volume
+            if self.volume is None or not all(map(is_bounded, sides)):
+                raise InputError(
+                    "The parameters need a bounded domain with volume and known moments: a box, a "
+                    "ball, an ellipsoid, a simplex or a polygon. Put in fixed values as numbers."
+                )
+        self.frame = Frame.near([(a + b) / 2 for a, b in sides], [(b - a) / 2 for a, b in sides])
+        ends = np.array(
+            [
+                [to_float((x - c) / r) for x in side]
+                for side, c, r in zip(sides, self.frame.centre, self.frame.radius, strict=True)
+            ]
+        )
+        self.low, self.high = ends.T
+        described = with_quadratic_sides(self.domain)
+        self.inequalities: Sequence[Terms] = [
+            Scaled.of(g, self.frame).terms for g in described.inequalities if g.degree
+        ]
+        self._is_box = all(f == UNIFORM for f in self._reference.factors) and all(
+            len(used_variables(g)) == 1 for g in self.inequalities
+        )
+
+    def _local(self, points: Array) -> Array:
+        """From the reference measure's coordinates, exactly, so that a far domain loses nothing."""
+        return self._reference.map.within(self.frame).outer_points(points)
+
+    def moments(self, degree: int) -> dict[Exponent, Fraction]:
+        """The means of the local monomials; short fractions keep the program's symmetries."""
+        exponents, (nodes, roots) = monomials(self.count, degree), self._reference.rule(degree)
+        means = roots**2 @ monomial_values(self._local(nodes), exponents)
+        pairs = zip(exponents.tolist(), means.tolist(), strict=True)
+        return {tuple(e): simplest_near(Fraction(m), Fraction(1, 10**14)) for e, m in pairs}
+
+    @cached_property
+    def grid(self) -> Rule:
+        """Local points all over the domain, weighted for integration."""
+        if not self._is_box or self.count not in _TICKS:
+            points = self._local(self._reference.draw(_DRAWS, 0)[1])
+            return Rule(points, np.full(len(points), len(points) ** -0.5))
+        size = _TICKS[self.count]
+        roots = np.sqrt(np.r_[0.5, np.ones(size - 2), 0.5] / (size - 1))
+        ticks = np.linspace(self.low, self.high, size).T
+        return tensor_rule([Rule(line[:, None], roots) for line in ticks])
+
+    @cached_property
+    def middle(self) -> Array:
+        """A point near the centre of the domain, in the user's units."""
+        return self.frame.user_points((self.grid.roots**2 @ self.grid.nodes).round(2))
+
+    @property
+    def spacing(self) -> float:
+        return 4 * len(self.grid.roots) ** (-1 / self.count)
+
+    def contains(self, local: Array) -> Array:
+        return self.domain.contains(self.frame.user_points(local), tolerance=1e-13)

@@ -1,0 +1,272 @@
+"""The pictures of abscissae, their bounds and stability regions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..algebra.evaluation import Array
+from ..drawing import scene as drawn
+from ..drawing.contours import level_curve, plane_grid
+from ..drawing.scene import Axis, Curve, Field, Layer, Note, Panel, Points, Region, Scene, Surface
+from ..errors import one_of
+from ..lower.landscape import VIEWS
+from .family import Family
+from .truth import extreme, local_values
+
+if TYPE_CHECKING:
+    from .region import StabilityRegion
+    from .result import Approximation
+
+_LINE = 801
+_GRID = 121
+_SURFACE_GRID = 61
+
+
+class _Border(NamedTuple):
+    """A region is where `values` are negative."""
+
+    label: str
+    values: Array
+    is_inner: bool
+
+
+class _Window:
+    """Local points over the box around the domain; for more than two parameters, a slice."""
+
+    def __init__(self, family: Family, size: int) -> None:
+        parameters = family.parameters
+        self.family, count = family, parameters.count
+        shown = min(2, count)
+        points = (
+            np.linspace(parameters.low, parameters.high, _LINE)
+            if count == 1
+            else plane_grid(parameters.low[:2], parameters.high[:2], size)[2]
+        )
+        middle = parameters.frame.local_points(parameters.middle)
+        self.local = np.column_stack([points, np.tile(middle[shown:], (len(points), 1))])
+        self.user = parameters.frame.user_points(self.local)
+        self.inside = parameters.contains(self.local)
+        self.roots = family.simple.roots(self.local)
+        self.x, self.y = (
+            (self.user[:, 0],) * 2 if count == 1 else (self.user[:size, 0], self.user[::size, 1])
+        )
+        names = parameters.domain.variables
+        self.axes = [Axis(names[i], (self.user[0, i], self.user[-1, i])) for i in range(shown)]
+        fixed = [f"{name} = {x:.3g}" for name, x in zip(names[2:], self.user[0, 2:], strict=True)]
+        self.slice = f" at {', '.join(fixed[:3])}" + ", ..." * (len(fixed) > 3) if fixed else ""
+
+    def masked(self, values: Array) -> Array:
+        return np.where(self.inside, values, np.nan)
+
+    def table(self, values: Array) -> Array:
+        return self.masked(values).reshape(len(self.y), len(self.x))
+
+
+def approximation_scene(
+    bounds: Sequence[Approximation], view: str, point: Array | None = None
+) -> Scene:
+    """The bounds belong to one polynomial. With `point`, a second panel has the roots there."""
+    family, quantity = bounds[0]._family, bounds[0]._request.quantity
+    surface = one_of(view, "view", VIEWS) == "surface"
+    window = _Window(family, _SURFACE_GRID if surface else _GRID)
+    found = [bound for bound in bounds if bound.polynomial is not None]
+    if family.parameters.count == 1:
+        panel = _graph_panel(window, quantity, bounds)
+    elif surface:
+        panel = _surface_panel(window, quantity, found)
+    else:
+        edge = float(quantity == "radius")
+        borders = [
+            _Border(_label(b), local_values(b._terms, window.local) - edge, b.method == "upper")
+            for b in found
+        ]
+        panel = _regions_panel(window, extreme(window.roots, quantity) - edge, borders)
+        panel = replace(
+            panel, layers=[*panel.layers, *(m for b in bounds for m in _marks_in_plane(window, b))]
+        )
+    if point is None:
+        return Scene([panel])
+    if panel.z is None:
+        height = point[1:2] if len(point) > 1 else [bounds[0].truth(point[None])[0]]
+        panel = replace(
+            panel,
+            layers=[*panel.layers, Points(point[:1], height, "clicked", drawn.PURPLE, "ring", 13)],
+        )
+    return Scene([panel, _roots_panel(window, bounds[0], found, point)])
+
+
+def region_scene(region: StabilityRegion) -> Scene:
+    window = _Window(region._family, _GRID)
+    borders = []
+    if region._inner_terms is not None:
+        borders.append(
+            _Border(
+                f"inner ({region.method})", local_values(region._inner_terms, window.local), True
+            )
+        )
+    if region.lower is not None and region.lower.polynomial is not None:
+        borders.append(
+            _Border(
+                f"outer ({region.lower.method})",
+                local_values(region.lower._terms, window.local),
+                False,
+            )
+        )
+    truth = extreme(window.roots, "abscissa")
+    if len(region.variables) > 1:
+        return Scene([_regions_panel(window, truth, borders)])
+    rows = [
+        *(b for b in borders if not b.is_inner),
+        _Border("stable", truth + 1e-13, True),
+        *(b for b in borders if b.is_inner),
+    ]
+    colours = {"stable": drawn.BLUE, "inner": drawn.RED, "outer": drawn.GREEN}
+    layers = [
+        Curve(
+            window.x,
+            np.where(window.inside & (b.values < 0), k, np.nan),
+            "",
+            colours[b.label.split()[0]],
+            width=16,
+        )
+        for k, b in enumerate(rows)
+    ]
+    y = Axis(
+        "",
+        (-0.6, len(rows) - 0.4),
+        ticks=[(k, b.label.replace(" ", "\n")) for k, b in enumerate(rows)],
+    )
+    return Scene([Panel("The stability region", layers, window.axes[0], y)])
+
+
+def _label(bound: Approximation) -> str:
+    return f"{bound.method}, order {bound.order}" + " (not valid)" * (not bound.valid)
+
+
+def _colour(bound: Approximation) -> str:
+    return drawn.RED if bound.method == "upper" else drawn.GREEN
+
+
+def _graph_panel(window: _Window, quantity: str, bounds: Sequence[Approximation]) -> Panel:
+    x, truth = window.x, window.masked(extreme(window.roots, quantity))
+    parts = np.sort(window.roots.real if quantity == "abscissa" else np.abs(window.roots), axis=1)
+    others = np.concatenate([np.append(window.masked(part), np.nan) for part in parts.T])
+    name = "real parts of the roots" if quantity == "abscissa" else "moduli of the roots"
+    layers: list[Layer] = [
+        Curve(x[[0, -1]], [float(quantity == "radius")] * 2, "", drawn.GREY, dashed=True, width=1),
+        Curve(np.tile(np.append(x, np.nan), parts.shape[1]), others, name, drawn.GREY, width=1.2),
+        Curve(x, truth, quantity, width=3),
+    ]
+    heights = [truth]
+    for bound in bounds:
+        if bound.polynomial is not None:
+            heights.append(values := window.masked(local_values(bound._terms, window.local)))
+            is_lower = bound.method != "upper"
+            layers.append(Curve(x, values, _label(bound), _colour(bound), dashed=is_lower))
+        for number, failing in enumerate(bound._failures(window.local), start=1):
+            if (failing := failing & window.inside).any():
+                colour = drawn.ORANGE if number == 2 else drawn.SKY
+                layers.insert(
+                    0,
+                    Curve(
+                        x,
+                        np.where(failing, truth, np.nan),
+                        f"Assumption {number} fails",
+                        colour,
+                        width=12,
+                    ),
+                )
+        if (worst := bound.worst_point) is not None:
+            layers.append(
+                Points(worst, bound(worst[None]), "worst violation", drawn.RED, "cross", 11)
+            )
+    low, high = np.nanmin(heights), np.nanmax(heights)
+    span = high - low or max(1, abs(high))
+    # Fast roots far to the left would flatten the rest.
+    limits = (min(low, max(np.nanmin(others), low - 1.5 * span)) - 0.05 * span, high + 0.05 * span)
+    return Panel(
+        f"The {quantity}",
+        layers,
+        window.axes[0],
+        Axis("real part" if quantity == "abscissa" else "modulus", limits),
+    )
+
+
+def _regions_panel(window: _Window, truth: Array, borders: Sequence[_Border]) -> Panel:
+    x, y = window.x, window.y
+    layers: list[Layer] = [Region(x, y, window.table(truth + 1e-13), "stable", drawn.SKY)]
+    for label, values, is_inner in borders:
+        colour = drawn.RED if is_inner else drawn.GREEN
+        if is_inner:
+            layers.append(Region(x, y, window.table(values), label, colour))
+        curve = level_curve(x, y, window.masked(values))
+        layers.append(
+            drawn.path(curve, label="" if is_inner else label, colour=colour, dashed=not is_inner)
+        )
+    if not window.inside.all():
+        layers.append(drawn.path(level_curve(x, y, window.inside - 0.5), colour=drawn.GREY))
+    return Panel(f"The stability region{window.slice}", layers, window.axes[0], window.axes[1])
+
+
+def _marks_in_plane(window: _Window, bound: Approximation) -> list[Layer]:
+    layers: list[Layer] = []
+    for number, failing in enumerate(bound._failures(window.local), start=1):
+        if (failing & window.inside).any():
+            colour = drawn.ORANGE if number == 2 else drawn.PURPLE
+            layers.append(
+                Region(
+                    window.x,
+                    window.y,
+                    window.table(0.5 - failing),
+                    f"Assumption {number} fails",
+                    colour,
+                )
+            )
+    if (worst := bound.worst_point) is not None:
+        layers.append(Points(worst[:1], worst[1:2], "worst violation", drawn.RED, "cross", 11))
+    return layers
+
+
+def _surface_panel(window: _Window, quantity: str, bounds: Sequence[Approximation]) -> Panel:
+    if not window.inside.any():
+        return Panel(f"The {quantity}", [Note("This slice misses the domain.")])
+
+    def sheet(values: Array, label: str, colour: str) -> Surface:
+        return Surface(Field(window.x, window.y, window.table(values), np.arange(2)), colour, label)
+
+    layers = [sheet(local_values(b._terms, window.local), _label(b), _colour(b)) for b in bounds]
+    below = sum(bound.method != "upper" for bound in bounds)
+    layers.sort(key=lambda layer: layer.colour == drawn.RED)
+    layers.insert(below, sheet(extreme(window.roots, quantity), quantity, drawn.BLUE))
+    return Panel(
+        f"The {quantity}{window.slice}", layers, window.axes[0], window.axes[1], Axis(quantity)
+    )
+
+
+def _roots_panel(
+    window: _Window, first: Approximation, bounds: Sequence[Approximation], point: Array
+) -> Panel:
+    roots, seen = first.roots(point[None])[0], window.roots[window.inside].ravel()
+    seen = np.concatenate([seen, roots, [0]])
+    levels = [float(bound(point[None])[0]) for bound in bounds]
+    low, high = min(seen.real.min(), *levels, 0), max(seen.real.max(), *levels, 0)
+    margin = 0.08 * (high - low) or 1
+    top = 1.15 * float(np.abs(seen.imag).max()) or high - low or 1
+    layers: list[Layer] = [Curve([0, 0], [-top, top], "", drawn.GREY, width=1)]
+    for bound, level in zip(bounds, levels, strict=True):
+        layers.append(
+            Curve(
+                [level] * 2,
+                [-top, top],
+                bound.method,
+                _colour(bound),
+                dashed=bound.method != "upper",
+            )
+        )
+    layers.append(Points(roots.real, roots.imag, "roots", drawn.BLUE, "cross", 11))
+    x, y = Axis("real part", (low - margin, high + margin)), Axis("imaginary part", (-top, top))
+    return Panel(f"The roots at {first._place(point)}", layers, x, y)

@@ -1,0 +1,141 @@
+"""The explorer for abscissae and stability regions."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import examples
+from ..abscissa.approximate import approximate, read_order
+from ..abscissa.family import Family
+from ..abscissa.matrices import matrix_rows
+from ..abscissa.methods import ABSCISSA_METHODS, Request
+from ..abscissa.result import Approximation
+from ..abscissa.scenes import approximation_scene
+from ..algebra.coefficients import to_float
+from ..algebra.display import stacked
+from ..algebra.domain import DomainLike
+from ..algebra.evaluation import Array
+from ..algebra.polynomial import constant
+from ..algebra.printing import rounded
+from ..errors import InputError, blame
+from .controls import Choice, DomainBox, ListBox, Menu, OrderSlider, PolynomialBox
+from .frame import Explorer, State, View, starting_state
+from .worker import Recent
+
+_EXAMPLES = {
+    example.title: {"p": example.f, "domain": example.domain, "order": example.order, "point": ""}
+    for example in (
+        examples.oscillator,
+        examples.cubic_with_kinks,
+        examples.stiff_quadratic,
+        examples.two_parameter_cubic,
+        examples.spring_with_integrator,
+    )
+}
+
+
+class _SystemBox(PolynomialBox):
+    def checked(self, value: Any, name: str) -> tuple[str, Hashable]:
+        if not isinstance(value, str) and (rows := matrix_rows(value)) is not None:
+            value = "[" + "; ".join(", ".join(map(str, row)) for row in rows) + "]"
+        return super().checked(value, name)
+
+
+class AbscissaExplorer(Explorer):
+    """Its `result` is what ``mx.approximate_abscissa`` returns."""
+
+    def __init__(self, start: State) -> None:
+        self._families: Recent[Family] = Recent(4)
+        self._bounds: Recent[Approximation] = Recent(32)
+        controls = {
+            "p": _SystemBox(
+                "Polynomial", "In s and the parameters, or a matrix: [0, 1; -1, q]", "s^2 + q s + 1"
+            ),
+            "domain": DomainBox("none: each parameter in [-1, 1]", "Ranges"),
+            "order": OrderSlider("Order", "The bounds have twice this degree", most=8),
+            "method": Menu("Method", "With upper, Routh's bound is drawn below", ABSCISSA_METHODS),
+            "view": Choice("View", "For two parameters", {"map": "regions", "surface": "surfaces"}),
+            "point": ListBox(
+                "Roots at", "A value for each parameter", "click in the picture", ", "
+            ),
+        }
+        controls["point"].names_example = False
+        super().__init__(controls, _EXAMPLES, start)
+
+    def _rows(self) -> Sequence[Sequence[str]]:
+        return [["p"], ["domain"], ["order"], ["method", "view"], ["point"]]
+
+    def _on_click(self, point: Sequence[float], pixel: Sequence[float]) -> None:
+        if self.result is not None:
+            shown = min(2, len(self.result.variables))
+            texts = [
+                rounded(x, size / 2, 15) for x, size in zip(point[:shown], pixel, strict=False)
+            ]
+            rest = [rounded(x) for x in self.result._family.parameters.middle[shown:].tolist()]
+            self.update(point=[*texts, *rest])
+
+    def _settled(self, state: State, changed: set[str]) -> State:
+        # A point of the old parameters means nothing for the new.
+        return (
+            state | {"point": ""} if changed & {"p", "domain"} and "point" not in changed else state
+        )
+
+    def _view(self, state: State) -> View:
+        p, domain, order = state["p"], state["domain"], read_order(state["order"])
+        family = self._families.get((p, domain), lambda: Family.read(p, domain, "s"))
+
+        def bound(method: str) -> Approximation:
+            request = Request("abscissa", method, order)
+            return self._bounds.get((family, request), lambda: approximate(family, request))
+
+        point, result = _read_point(state["point"], family), bound(state["method"])
+        other = bound("routh" if result.method == "upper" else "upper")
+        rows = [result._problem_latex(), *result._answer_rows(), other._answer_rows()[-1]]
+        caption = result.reason + ("" if other.valid else f" For {other.method}: {other.reason}")
+        return View(
+            result,
+            approximation_scene([result, other], state["view"], point),
+            stacked(rows),
+            caption,
+        )
+
+
+def _read_point(text: str, family: Family) -> Array:
+    names = family.parameters.domain.variables
+    if not text.strip():
+        return family.parameters.middle
+    with blame("point"):
+        point = np.array([to_float(constant(part)) for part in text.split(",")])
+        if len(point) != len(names):
+            raise InputError(f"Give a value for each of {', '.join(names)}, parted by commas.")
+    return point
+
+
+def abscissa(
+    p: Any = None,
+    order: int | None = None,
+    method: str = "upper",
+    domain: DomainLike = None,
+    *,
+    view: str = "map",
+    point: Any = None,
+) -> AbscissaExplorer:
+    """Watch polynomial bounds close around the abscissa, and click to see the roots.
+
+    The arguments are those of ``mx.approximate_abscissa``, with s as the variable. `point` is
+    where the roots are shown.
+
+    Examples
+    --------
+    >>> e = abscissa("s + q", 1)
+    >>> e.wait()
+    >>> round(e.result(0.5), 6)
+    -0.5
+    """
+    given = {"order": order, "method": method, "view": view, "point": point}
+    return AbscissaExplorer(
+        {"order": 3} | starting_state(_EXAMPLES, {"p": p, "domain": domain}, given)
+    )

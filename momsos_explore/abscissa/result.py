@@ -69,9 +69,15 @@ class OfFamily(Displayed):
         return f"{names} = {_coordinates(point, lengths)}"
 
     def _problem_latex(self) -> str:
-        return (
-            rf"p({latex_name(self._family.variable)}) = {short_latex(self.characteristic, most=12)}"
-        )
+        """By falling powers of the variable."""
+        s, parts = latex_name(self._family.variable), []
+        terms = self.characteristic.terms
+        for k in sorted({exponent[-1] for exponent in terms}, reverse=True):
+            own = {e[:-1]: c for e, c in terms.items() if e[-1] == k}
+            c = short_latex(Polynomial(own, self.variables), most=4)
+            c = c if not k else f"({c})" if len(own) > 1 else {"1": "", "-1": "-"}.get(c, c)
+            parts.append(f"{c} {s}^{{{k}}}" if k > 1 else f"{c} {s * k}")
+        return f"p({s}) = " + " + ".join(parts).replace("+ -", "- ")
 
 
 def _coordinates(point: Array, lengths: Array) -> str:

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-import numpy as np
-
 from .. import examples
 from ..abscissa.approximate import approximate, read_order
 from ..abscissa.family import Family
@@ -14,14 +12,10 @@ from ..abscissa.matrices import matrix_rows
 from ..abscissa.methods import ABSCISSA_METHODS, Request
 from ..abscissa.result import Approximation
 from ..abscissa.scenes import approximation_scene
-from ..algebra.coefficients import to_float
 from ..algebra.display import stacked
 from ..algebra.domain import DomainLike
-from ..algebra.evaluation import Array
-from ..algebra.polynomial import constant
 from ..algebra.printing import rounded
-from ..errors import InputError, blame
-from .controls import Choice, DomainBox, ListBox, Menu, OrderSlider, PolynomialBox
+from .controls import Choice, DomainBox, Menu, OrderSlider, PointBox, PolynomialBox, read_point
 from .frame import Explorer, State, View, starting_state
 from .worker import Recent
 
@@ -58,11 +52,8 @@ class AbscissaExplorer(Explorer):
             "order": OrderSlider("Order", "The bounds have twice this degree", most=8),
             "method": Menu("Method", "With upper, Routh's bound is drawn below", ABSCISSA_METHODS),
             "view": Choice("View", "For two parameters", {"map": "regions", "surface": "surfaces"}),
-            "point": ListBox(
-                "Roots at", "A value for each parameter", "click in the picture", ", "
-            ),
+            "point": PointBox("Roots at"),
         }
-        controls["point"].names_example = False
         super().__init__(controls, _EXAMPLES, start)
 
     def _rows(self) -> Sequence[Sequence[str]]:
@@ -91,7 +82,11 @@ class AbscissaExplorer(Explorer):
             request = Request("abscissa", method, order)
             return self._bounds.get((family, request), lambda: approximate(family, request))
 
-        point, result = _read_point(state["point"], family), bound(state["method"])
+        clicked = read_point(state["point"], family.parameters.domain.variables)
+        point, result = (
+            family.parameters.middle if clicked is None else clicked,
+            bound(state["method"]),
+        )
         other = bound("routh" if result.method == "upper" else "upper")
         rows = [result._problem_latex(), *result._answer_rows(), other._answer_rows()[-1]]
         caption = result.reason + ("" if other.valid else f" For {other.method}: {other.reason}")
@@ -101,17 +96,6 @@ class AbscissaExplorer(Explorer):
             stacked(rows),
             caption,
         )
-
-
-def _read_point(text: str, family: Family) -> Array:
-    names = family.parameters.domain.variables
-    if not text.strip():
-        return family.parameters.middle
-    with blame("point"):
-        point = np.array([to_float(constant(part)) for part in text.split(",")])
-        if len(point) != len(names):
-            raise InputError(f"Give a value for each of {', '.join(names)}, parted by commas.")
-    return point
 
 
 def abscissa(

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 import traitlets
 
-from ..algebra.coefficients import is_number
+from ..algebra.coefficients import is_number, to_float
 from ..algebra.domain import Domain, constraint_texts
-from ..algebra.polynomial import as_polynomial
-from ..errors import InputError, brief, one_of, whole_number
+from ..algebra.evaluation import Array
+from ..algebra.polynomial import as_polynomial, constant
+from ..errors import InputError, blame, brief, one_of, whole_number
 
 # Long enough to finish a number or a name, so that half-typed text is rarely judged.
 _TYPING_PAUSE = 0.15
@@ -234,3 +235,20 @@ class Checks(Control):
     def assign(self, value: list[str]) -> None:
         for name, box in self._boxes.items():
             box.value = name in value
+
+
+class PointBox(ListBox):
+    names_example = False
+
+    def __init__(self, label: str) -> None:
+        super().__init__(label, "A value for each variable", "click in the picture", ", ")
+
+
+def read_point(text: str, variables: Sequence[str]) -> Array | None:
+    if not text.strip():
+        return None
+    with blame("point"):
+        point = np.array([to_float(constant(part)) for part in text.split(",")])
+        if len(point) != len(variables):
+            raise InputError(f"Give a value for each of {', '.join(variables)}, parted by commas.")
+    return point

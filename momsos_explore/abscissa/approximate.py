@@ -12,7 +12,7 @@ from .family import Family
 from .methods import ABSCISSA_METHODS, NORMS, RADIUS_METHODS, Request, solve
 from .result import Approximation
 
-_HIGHEST_ORDER = 30
+HIGHEST_ORDER = 30
 
 
 def approximate_abscissa(
@@ -96,9 +96,9 @@ def approximate_radius(
 
 
 def read_order(order: Any, argument: str = "order") -> int:
-    if (number := whole_number(order, argument, 1)) > _HIGHEST_ORDER:
+    if (number := whole_number(order, argument, 1)) > HIGHEST_ORDER:
         with blame(argument):
-            raise TooLargeError(f"{argument} may be {_HIGHEST_ORDER} at most. Use a lower one.")
+            raise TooLargeError(f"{argument} may be {HIGHEST_ORDER} at most. Use a lower one.")
     return number
 
 

@@ -14,16 +14,18 @@ import numpy as np
 
 from ..algebra import terms as arithmetic
 from ..algebra.coefficients import simplest_near, to_fraction
-from ..algebra.domain import Domain, DomainLike, read_together
-from ..algebra.echelon import fraction, rational
-from ..algebra.evaluation import Array, FloatPolynomials
-from ..algebra.names import read_names
-from ..algebra.polynomial import Polynomial, as_polynomial, terms_in
+from ..algebra.domain import DomainLike
+from ..algebra.echelon import rational
+from ..algebra.evaluation import Array
+from ..algebra.polynomial import Polynomial
 from ..algebra.terms import Terms
 from ..errors import InputError, TooLargeError, blame
-from .matrices import characteristic, matrix_rows
 from .parameters import Parameters
+from .reading import read_system
+from .roots import RootFinder, flint_terms, is_hurwitz
 
+# Nearer the axis than this share of the roots' size, floats do not decide stability.
+_BORDERLINE = 1e-7
 _MOST_PARAMETERS = 8
 _HIGHEST_DEGREE = 30
 
@@ -41,29 +43,10 @@ class Family:
 
     @classmethod
     def read(cls, p: Any, domain: DomainLike, variable: Any) -> Family:
-        if variable is None:
-            with blame("p"):
-                names = () if matrix_rows(p) is not None else as_polynomial(p).variables
-            variable = "z" if "z" in names and "s" not in names else "s"
-        with blame("variable"):
-            if len(names := read_names(variable)) != 1:
-                raise InputError('variable is one name, such as "s".')
-        s = names[0]
-        with blame("domain"):
-            if s in (given := Domain(domain)).variables:
-                raise InputError(f"The domain is for the parameters, so leave {s} out of it.")
-        try:
-            if (rows := matrix_rows(p)) is not None:
-                p = characteristic(rows, s, given.variables)
-            region, (read,) = read_together([Domain(variables=s), given], p=p)
-            names = tuple(name for name in region.variables if name != s)
-            names = names or ("q" if s != "q" else "t",)
-            read = Polynomial(terms_in(read, (*names, s)), (*names, s))
+        read, region = read_system(p, domain, variable)
+        with blame("p"):
             monic = _monic(read)
-        except InputError as error:
-            error.argument = "p"
-            raise
-        parameters = Parameters(Domain(given, variables=names))
+        parameters = Parameters(region)
         frame = parameters.frame
         local = arithmetic.substitute_affine(
             monic, [*frame.centre, Fraction(0)], [*frame.radius, Fraction(1)]
@@ -82,10 +65,7 @@ class Family:
     def simple(self) -> Family:
         """The same roots, each once. A repeated factor has no certificate, and blurs its roots."""
         p = self._flint()
-        terms = {
-            tuple(map(int, e)): fraction(c)
-            for e, c in (p / p.gcd(p.derivative(self.parameters.count))).terms()
-        }
+        terms = flint_terms(p / p.gcd(p.derivative(self.parameters.count)))
         return self if len(terms) == len(self.terms) and terms == self.terms else self._with(terms)
 
     @cached_property
@@ -111,30 +91,43 @@ class Family:
         ]
 
     @cached_property
-    def _centred(self) -> tuple[float, float, FloatPolynomials]:
-        """Around the mean of the roots, and in units of Fujiwara's bound on their size."""
-        origin, second = (
-            (0,) * self.parameters.count,
-            self.coefficients(Fraction(0), Fraction(1))[1],
-        )
-        centre = Fraction(float(-second.get(origin, 0) / self.degree))
-        sizes = [sum(map(abs, c.values())) for c in self.coefficients(centre, Fraction(1))]
-        logs = [
-            (math.log2(x.numerator) - math.log2(x.denominator)) / k
-            for k, x in enumerate(sizes)
-            if k and x
-        ]
-        if abs(power := math.ceil(max(logs, default=0))) > 500:
-            raise InputError("These roots are past floating point. Change the unit of time.")
-        scaled = self.coefficients(centre, Fraction(2) ** power)[1:]
-        return float(centre), 2.0**power, FloatPolynomials(scaled, self.parameters.count)
+    def factors(self) -> list[tuple[Family, int]]:
+        """The irreducible factors, with their multiplicities."""
+        found = self._flint().factor()[1]
+        if len(found) == 1 and found[0][1] == 1:
+            return [(self, 1)]
+        return [(self._with(flint_terms(p)), int(times)) for p, times in found]
+
+    @cached_property
+    def _finder(self) -> RootFinder:
+        return RootFinder(self._flint())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """flint's polynomials cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name != "_finder"}
 
     def roots(self, local: Array) -> Array:
         """A row of complex roots for each local point."""
-        centre, radius, coefficients = self._centred
-        companions = np.tile(np.eye(self.degree, k=-1), (len(local), 1, 1))
-        companions[:, 0] = -coefficients.values(local)
-        return centre + radius * np.linalg.eigvals(companions).astype(complex)
+        return np.hstack([np.tile(f._finder.roots(local), times) for f, times in self.factors])
+
+    def is_stable(self, points: Array, roots: Array) -> Array:
+        """At `points` in the user's units, whose `roots` are known.
+
+        A point near the border is decided exactly, as the decimal that it prints as.
+        """
+        abscissa = roots.real.max(axis=1)
+        size = np.maximum(np.abs(roots).max(axis=1), np.abs(self.grid_roots).max())
+        stable, near = abscissa < 0, np.flatnonzero(np.abs(abscissa) <= _BORDERLINE * size)
+        frame = self.parameters.frame
+        local = [
+            [
+                (Fraction(repr(x)) - centre) / radius
+                for x, centre, radius in zip(point, frame.centre, frame.radius, strict=True)
+            ]
+            for point in points[near].tolist()
+        ]
+        stable[near] = list(map(is_hurwitz, self._finder.at(local)))
+        return stable
 
     @cached_property
     def grid_roots(self) -> Array:
@@ -143,10 +136,6 @@ class Family:
 
 def _monic(p: Polynomial) -> Terms:
     s, degree = p.variables[-1], max((exponent[-1] for exponent in p.terms), default=0)
-    if not degree:
-        raise InputError(
-            f'{s} does not occur, so there are no roots. For another name, pass variable="z".'
-        )
     if degree > _HIGHEST_DEGREE or len(p.variables) > _MOST_PARAMETERS + 1:
         raise TooLargeError(
             f"The degree in {s} may be {_HIGHEST_DEGREE}, and the parameters "

@@ -20,7 +20,7 @@ def matrix_rows(source: Any) -> list[list[Any]] | None:
     """The entries, if `source` is a matrix: rows, an array, or text such as [0, 1; -1, q]."""
     if isinstance(source, str):
         text = source.strip()
-        if not (text[:1] + text[-1:] == "[]" and re.search("[,;]", text)):
+        if not (text[:1] + text[-1:] == "[]" and re.search(r"[,;\n]|^\[\s*\[.*\]\s+\[", text)):
             return None
         rows = re.split(
             r"\]\s*[,;]?\s*\[|;|\n",
@@ -37,6 +37,8 @@ def matrix_rows(source: Any) -> list[list[Any]] | None:
 def characteristic(rows: list[list[Any]], variable: str, known: Collection[str]) -> Polynomial:
     """det(sI - A), by the recursion of Faddeev and LeVerrier."""
     size = len(rows)
+    if size > 1 and all(len(row) == 1 and len(str(row[0]).split()) > 1 for row in rows):
+        raise InputError("The entries of a row need commas between them, as in [0, 1; -1, q].")
     if not size or any(len(row) != size for row in rows):
         raise InputError(
             'A matrix must be square, as in [[0, 1], [-1, "q"]]. Write a polynomial as text, and '

@@ -12,7 +12,7 @@ import numpy as np
 from ..algebra import terms as arithmetic
 from ..algebra.display import read_only, stacked
 from ..algebra.domain import DomainLike
-from ..algebra.evaluation import Array
+from ..algebra.evaluation import Array, read_points
 from ..algebra.polynomial import Polynomial
 from ..algebra.printing import rounded
 from ..algebra.terms import Terms
@@ -25,7 +25,7 @@ from .approximate import approximate, read_order
 from .envelope import Envelope, check_size, envelope
 from .family import Family
 from .methods import ABSCISSA_METHODS, Request
-from .result import Approximation, OfFamily, least_point
+from .result import NO_BOUND, Approximation, OfFamily, least_point
 from .root_sets import hermite_forms
 from .truth import extreme, local_values
 
@@ -80,9 +80,6 @@ class StabilityRegion(OfFamily):
             return np.ones(len(local), dtype=bool)
         return local_values(self.lower._terms, local) < 0
 
-    def _is_stable(self, local: Array) -> Array:
-        return stable(self._family.simple.roots(local))
-
     def _where(self, test: Any, points: Any) -> Any:
         local, single = self._local(points)
         found = test(local) & self.domain.contains(self._family.parameters.frame.user_points(local))
@@ -98,12 +95,14 @@ class StabilityRegion(OfFamily):
 
     def is_stable(self, points: Any) -> Any:
         """The truth, from the roots, at points of the domain."""
-        return self._where(self._is_stable, points)
+        family, given = self._family.simple, read_points(points, self.variables)[0]
+        return self._where(lambda local: family.is_stable(given, family.roots(local)), points)
 
     @cached_property
     def _on_grid(self) -> tuple[Array, Array, Array]:
-        nodes = self._family.parameters.grid.nodes
-        return self._is_inner(nodes), stable(self._family.simple.grid_roots), self._is_outer(nodes)
+        family, nodes = self._family.simple, self._family.parameters.grid.nodes
+        stable = family.is_stable(family.parameters.frame.user_points(nodes), family.grid_roots)
+        return self._is_inner(nodes), stable, self._is_outer(nodes)
 
     def _share(self, inside: Array) -> float:
         return float(self._family.parameters.grid.roots**2 @ inside)
@@ -127,7 +126,7 @@ class StabilityRegion(OfFamily):
     def best_point(self) -> Array:
         """The parameters at which `inner` is least."""
         if self._inner_terms is None:
-            raise InputError(f"There is no inner approximation. {self.reason}")
+            raise InputError(self.reason)
         return read_only(
             self._family.parameters.frame.user_points(least_point(self._family, self._inner_terms))
         )
@@ -149,9 +148,7 @@ class StabilityRegion(OfFamily):
     def reason(self) -> str:
         """What was found."""
         if self._inner_terms is None:
-            return (
-                f"The program for the inner region is {self.status}. Try another order or method."
-            )
+            return f"There is no inner region. {NO_BOUND[self.status]}"
         if not self.stable_share:
             return "No point of a fine grid on the domain is stable."
         stable, inner, outer = (
@@ -163,6 +160,9 @@ class StabilityRegion(OfFamily):
         text += (
             f", and the outer region is {outer}% of its size." if self.outer is not None else "."
         )
+        if not self.inner_share:
+            other = "hermite" if self.upper else "abscissa"
+            text += f' Try a higher order, a smaller domain or method="{other}".'
         if (self._on_grid[0] & ~self._on_grid[1]).any():
             text += " The inner region holds unstable points, so do not rely on it."
         if self.lower is not None and not self.lower.valid:
@@ -177,11 +177,6 @@ class StabilityRegion(OfFamily):
 
     def _meaning(self) -> str:
         return self.reason
-
-
-def stable(roots: Array) -> Array:
-    """A root on the imaginary axis comes out on either side of it by rounding."""
-    return roots.real.max(axis=1) < -1e-13 * np.abs(roots).max(axis=1)
 
 
 def stability_region(

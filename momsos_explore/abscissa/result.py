@@ -240,7 +240,7 @@ class Approximation(OfFamily):
         """What the result means."""
         quantity, side = self._request.quantity, "above" if self.method == "upper" else "below"
         if self._comparison is None:
-            text = _NO_BOUND[self.status]
+            text = NO_BOUND[self.status]
         elif self.worst_point is not None:
             text = (
                 f"This is not a valid bound: it passes the {quantity} by "
@@ -281,7 +281,7 @@ class Approximation(OfFamily):
         return self.reason
 
 
-_NO_BOUND = {
+NO_BOUND = {
     Status.UNBOUNDED: "The program is unbounded: over part of the domain its set is empty.",
     Status.INFEASIBLE: "No certificate exists at this order. Try a higher one.",
     Status.FAILED: "The solver gave no answer that checks out. Try another order or method.",

@@ -59,6 +59,11 @@ class _Window:
         fixed = [f"{name} = {x:.3g}" for name, x in zip(names[2:], self.user[0, 2:], strict=True)]
         self.slice = f" at {', '.join(fixed[:3])}" + ", ..." * (len(fixed) > 3) if fixed else ""
 
+    def signed_abscissa(self) -> Array:
+        """Negative exactly where the system is stable, whatever the rounding."""
+        size = np.maximum(np.abs(extreme(self.roots, "abscissa")), np.finfo(float).tiny)
+        return np.where(self.family.simple.is_stable(self.user, self.roots), -size, size)
+
     def masked(self, values: Array) -> Array:
         return np.where(self.inside, values, np.nan)
 
@@ -84,7 +89,8 @@ def approximation_scene(
             _Border(_label(b), local_values(b._terms, window.local) - edge, b.method == "upper")
             for b in found
         ]
-        panel = _regions_panel(window, extreme(window.roots, quantity) - edge, borders)
+        truth = extreme(window.roots, quantity) - edge + 1e-13 if edge else window.signed_abscissa()
+        panel = _regions_panel(window, truth, borders)
         panel = replace(
             panel, layers=[*panel.layers, *(m for b in bounds for m in _marks_in_plane(window, b))]
         )
@@ -116,12 +122,12 @@ def region_scene(region: StabilityRegion) -> Scene:
                 False,
             )
         )
-    truth = extreme(window.roots, "abscissa")
+    truth = window.signed_abscissa()
     if len(region.variables) > 1:
         return Scene([_regions_panel(window, truth, borders)])
     rows = [
         *(b for b in borders if not b.is_inner),
-        _Border("stable", truth + 1e-13, True),
+        _Border("stable", truth, True),
         *(b for b in borders if b.is_inner),
     ]
     colours = {"stable": drawn.BLUE, "inner": drawn.RED, "outer": drawn.GREEN}
@@ -198,7 +204,7 @@ def _graph_panel(window: _Window, quantity: str, bounds: Sequence[Approximation]
 
 def _regions_panel(window: _Window, truth: Array, borders: Sequence[_Border]) -> Panel:
     x, y = window.x, window.y
-    layers: list[Layer] = [Region(x, y, window.table(truth + 1e-13), "stable", drawn.SKY)]
+    layers: list[Layer] = [Region(x, y, window.table(truth), "stable", drawn.SKY)]
     for label, values, is_inner in borders:
         colour = drawn.RED if is_inner else drawn.GREEN
         if is_inner:

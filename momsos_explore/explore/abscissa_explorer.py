@@ -5,22 +5,40 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+import ipywidgets as widgets
+
 from .. import examples
-from ..abscissa.approximate import approximate, read_order
+from ..abscissa.approximate import HIGHEST_ORDER, approximate, read_order
 from ..abscissa.family import Family
 from ..abscissa.matrices import matrix_rows
 from ..abscissa.methods import ABSCISSA_METHODS, Request
+from ..abscissa.reading import read_domain, read_variable, without_generators
 from ..abscissa.result import Approximation
 from ..abscissa.scenes import approximation_scene
 from ..algebra.display import stacked
 from ..algebra.domain import DomainLike
 from ..algebra.printing import rounded
-from .controls import Choice, DomainBox, Menu, OrderSlider, PointBox, PolynomialBox, read_point
+from .controls import (
+    Choice,
+    Control,
+    DomainBox,
+    Menu,
+    OrderSlider,
+    PointBox,
+    PolynomialBox,
+    read_point,
+)
 from .frame import Explorer, State, View, starting_state
 from .worker import Recent
 
 _EXAMPLES = {
-    example.title: {"p": example.f, "domain": example.domain, "order": example.order, "point": ""}
+    example.title: {
+        "p": example.f,
+        "domain": example.domain,
+        "variable": "s",
+        "order": example.order,
+        "point": "",
+    }
     for example in (
         examples.oscillator,
         examples.cubic_with_kinks,
@@ -35,7 +53,36 @@ class _SystemBox(PolynomialBox):
     def checked(self, value: Any, name: str) -> tuple[str, Hashable]:
         if not isinstance(value, str) and (rows := matrix_rows(value)) is not None:
             value = "[" + "; ".join(", ".join(map(str, row)) for row in rows) + "]"
-        return super().checked(value, name)
+        return super().checked(without_generators(value), name)
+
+
+class _RangesBox(DomainBox):
+    def checked(self, value: Any, name: str) -> tuple[str, Hashable]:
+        # Text is judged later, so that its error shows beside the box.
+        parts = value if isinstance(value, list | tuple) else [value]
+        is_text = all(isinstance(part, str | None) for part in parts)
+        return super().checked(value if is_text else read_domain(value), name)
+
+
+class _VariableBox(Control):
+    pause = PolynomialBox.pause
+
+    def __init__(self) -> None:
+        super().__init__(widgets.Text("s", description="Variable", tooltip="That of the roots"))
+
+    def checked(self, value: Any, name: str) -> str:
+        return read_variable(value)
+
+
+class _DerivativeMenu(Menu):
+    def __init__(self) -> None:
+        tooltip = "For gauss-lucas, the order of the bound on the derivative's abscissa"
+        orders = map(str, range(1, HIGHEST_ORDER + 1))
+        super().__init__("Derivative", tooltip, orders, automatic=True)
+
+    def checked(self, value: Any, name: str) -> str:
+        is_entry = value is None or isinstance(value, str)
+        return super().checked(value if is_entry else str(read_order(value, name)), name)
 
 
 class AbscissaExplorer(Explorer):
@@ -46,18 +93,29 @@ class AbscissaExplorer(Explorer):
         self._bounds: Recent[Approximation] = Recent(32)
         controls = {
             "p": _SystemBox(
-                "Polynomial", "In s and the parameters, or a matrix: [0, 1; -1, q]", "s^2 + q s + 1"
+                "Polynomial",
+                "In the variable and the parameters, or a matrix: [0, 1; -1, q]",
+                "s^2 + q s + 1",
             ),
-            "domain": DomainBox("none: each parameter in [-1, 1]", "Ranges"),
+            "variable": _VariableBox(),
+            "domain": _RangesBox("none: each parameter in [-1, 1]", "Ranges"),
             "order": OrderSlider("Order", "The bounds have twice this degree", most=8),
             "method": Menu("Method", "With upper, Routh's bound is drawn below", ABSCISSA_METHODS),
+            "derivative_order": _DerivativeMenu(),
             "view": Choice("View", "For two parameters", {"map": "regions", "surface": "surfaces"}),
             "point": PointBox("Roots at"),
         }
         super().__init__(controls, _EXAMPLES, start)
 
     def _rows(self) -> Sequence[Sequence[str]]:
-        return [["p"], ["domain"], ["order"], ["method", "view"], ["point"]]
+        return [
+            ["p"],
+            ["domain"],
+            ["order"],
+            ["method", "view"],
+            ["variable", "derivative_order"],
+            ["point"],
+        ]
 
     def _on_click(self, point: Sequence[float], pixel: Sequence[float]) -> None:
         if self.result is not None:
@@ -71,15 +129,18 @@ class AbscissaExplorer(Explorer):
     def _settled(self, state: State, changed: set[str]) -> State:
         # A point of the old parameters means nothing for the new.
         return (
-            state | {"point": ""} if changed & {"p", "domain"} and "point" not in changed else state
+            state | {"point": ""}
+            if changed & {"p", "domain", "variable"} and "point" not in changed
+            else state
         )
 
     def _view(self, state: State) -> View:
-        p, domain, order = state["p"], state["domain"], read_order(state["order"])
-        family = self._families.get((p, domain), lambda: Family.read(p, domain, "s"))
+        system, order = (state["p"], state["domain"], state["variable"]), read_order(state["order"])
+        family = self._families.get(system, lambda: Family.read(*system))
 
         def bound(method: str) -> Approximation:
-            request = Request("abscissa", method, order)
+            chosen = state["derivative_order"] if method == "gauss-lucas" else None
+            request = Request("abscissa", method, order, "l1", int(chosen) if chosen else None)
             return self._bounds.get((family, request), lambda: approximate(family, request))
 
         clicked = read_point(state["point"], family.parameters.domain.variables)
@@ -103,14 +164,16 @@ def abscissa(
     order: int | None = None,
     method: str = "upper",
     domain: DomainLike = None,
+    variable: str = "s",
+    derivative_order: int | None = None,
     *,
     view: str = "map",
     point: Any = None,
 ) -> AbscissaExplorer:
     """Watch polynomial bounds close around the abscissa, and click to see the roots.
 
-    The arguments are those of ``mx.approximate_abscissa``, with s as the variable. `point` is
-    where the roots are shown.
+    The arguments are those of ``mx.approximate_abscissa``; `derivative_order` counts only while
+    the method is "gauss-lucas". `point` is where the roots are shown.
 
     Examples
     --------
@@ -120,6 +183,7 @@ def abscissa(
     -0.5
     """
     given = {"order": order, "method": method, "view": view, "point": point}
+    given |= {"variable": variable, "derivative_order": derivative_order}
     return AbscissaExplorer(
         {"order": 3} | starting_state(_EXAMPLES, {"p": p, "domain": domain}, given)
     )

@@ -47,6 +47,8 @@ class Certificate(Displayed):
     _error: float | None = None
     _attained: Fraction | None = None
     _proof: RationalCertificate | None = None
+    # It uses the product of an interval's two ends unasked. One order more does without.
+    _borrows: bool = False
 
     @classmethod
     def of_proof(cls, claim: Claim, proof: RationalCertificate) -> Certificate:
@@ -149,6 +151,10 @@ class Certificate(Displayed):
         if self._proof is not None:
             return self._proof
         claim = self._claim
+        if self._borrows:
+            claim = replace(
+                claim, cone=replace(claim.cone, order=claim.cone.order + 1, products=False)
+            )
         if not claim.is_rational:
             raise CertificateError(
                 "The problem has an irrational coefficient, so no identity over the rationals "
@@ -169,6 +175,12 @@ class Certificate(Displayed):
                 "constraint, or the polynomial plus a small positive number."
             )
         return proof
+
+    def _shifted(self, amount: Fraction) -> Certificate:
+        """The same identity, with `amount` added to both the polynomial and the bound."""
+        claim = replace(self._claim, f=self._claim.f + amount, bound=self._claim.bound + amount)
+        attained = None if self._attained is None else self._attained + amount
+        return replace(self, _claim=claim, _attained=attained)
 
     def to_latex(self) -> str:
         """The identity with rounded coefficients, as an amsmath ``aligned`` block."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..sdp.options import Options
 from ..sdp.status import Status
 from ..settings import limits
 from .convergence import Hierarchy
+from .on_line import minimize_on_line
 from .problem import Problem, read_order
 from .relax import prepare, relax
 from .result import Relaxation
@@ -40,7 +42,8 @@ def minimize(
         All of space by default.
     order : int, optional
         The d of degree 2d. By default orders are tried upward until one is exact, within
-        ``mx.limits.climb_orders`` and ``mx.limits.climb_memory_mb``.
+        ``mx.limits.climb_orders`` and ``mx.limits.climb_memory_mb``. On an interval, a half-line
+        or the line, the lowest order is exact.
     solver : str
         Any semidefinite solver that PICOS has.
     certificate : {"putinar", "schmudgen"}
@@ -135,6 +138,13 @@ def _optimize(
     if order is not None:
         order = read_order(order, problem.least_order)
         return relax(problem, prepare(problem, order, options, products))
+    climb = partial(_best_of_climb, problem, options, products)
+    if len(problem.variables) == 1 and options == Options(options.solver):
+        return minimize_on_line(problem, options, products, climb)
+    return climb()
+
+
+def _best_of_climb(problem: Problem, options: Options, products: bool) -> Relaxation:
     results = _climb(problem, options, products)
     if results[-1].exact or results[-1].status is Status.INFEASIBLE:
         return results[-1]

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.coefficients import to_float
+from ..algebra.coefficients import exact, to_float
 from ..algebra.display import Displayed, point_latex, point_texts, read_only, stacked
 from ..algebra.domain import Domain
 from ..algebra.evaluation import Array
@@ -150,6 +150,23 @@ class Relaxation(Displayed, MomentQueries):
         """Whether the point of first moments is an optimizer."""
         slack = 2 * self.error + 1e-7 * self._size
         return mean_point_test(self._problem, self._moments, self.bound, slack)
+
+    @property
+    def determinant_polynomial(self) -> Polynomial | None:
+        """In one variable, if `exact`: Meziat's determinant, whose roots are the optimizers.
+
+        Its rows are (m_i, ..., m_(i+r)) for i < r, and then (1, x, ..., x^r).
+        """
+        if len(self.variables) != 1 or not self.exact:
+            return None
+        x = self.points[:, 0]
+        minor = self.weights.prod() * np.prod(
+            np.subtract.outer(x, x)[np.triu_indices(len(x), 1)] ** 2
+        )
+        coefficients = minor * np.poly(x)[::-1]
+        return Polynomial(
+            {(k,): exact(c) for k, c in enumerate(coefficients.tolist()) if c}, self.variables
+        )
 
     def plot(self, *, backend: str = "matplotlib", view: str = "map") -> Any:
         """The objective with its optimizers, and the spectra of the moment matrices.

@@ -8,6 +8,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+import flint
+
 from ..algebra.bounding import Interval
 from ..algebra.echelon import fraction, rational
 from ..algebra.terms import Terms
@@ -16,7 +18,7 @@ from .affine import BITS
 
 def solve_on_line(inequalities: Sequence[Terms], equalities: Sequence[Terms]) -> list[Interval]:
     """Disjoint closed intervals, in order. A lone point is an interval with equal ends."""
-    signed, vanishing = [_univariate(g) for g in inequalities], map(_univariate, equalities)
+    signed, vanishing = [univariate(g) for g in inequalities], map(univariate, equalities)
     equations = list(vanishing)
     factors = {
         str(factor): factor for p in (*signed, *equations) for factor, _ in p.factor()[1]
@@ -49,21 +51,20 @@ def _point_between(low: Any, high: Any) -> Fraction:
     return low + 1 if high == math.inf else (low + high) / 2
 
 
-def _univariate(terms: Terms) -> Any:
-    import flint
-
+def univariate(terms: Terms) -> Any:
     top = max((k for (k,) in terms), default=0)
     return flint.fmpq_poly([rational(terms.get((k,), 0)) for k in range(top + 1)])
 
 
-def _real_roots(irreducible: Any) -> list[Fraction]:
-    import flint
+def real_roots(p: Any, bits: int = BITS) -> list[Fraction]:
+    """The distinct ones of a flint polynomial, rising: exact if rational, else to `bits`."""
+    return sorted(x for factor, _ in p.factor()[1] for x in _real_roots(factor, bits))
 
+
+def _real_roots(irreducible: Any, bits: int = BITS) -> list[Fraction]:
     if irreducible.degree() == 1:
         return [fraction(-irreducible[0] / irreducible[1])]
-    with flint.ctx.workprec(BITS):
+    with flint.ctx.workprec(bits):
         roots = [root.real.mid() for root, _ in irreducible.complex_roots() if root.imag == 0]
-    return [
-        int(mantissa) * Fraction(2) ** int(power)
-        for mantissa, power in (r.man_exp() for r in roots)
-    ]
+    pairs = (root.man_exp() for root in roots)
+    return [int(mantissa) * Fraction(2) ** int(power) for mantissa, power in pairs]

@@ -11,7 +11,6 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from scipy import sparse
 
 from ..algebra.echelon import CONSTANT, Echelon, rational
 from ..algebra.evaluation import EPSILON, Array, FloatPolynomials, monomial_values
@@ -19,14 +18,13 @@ from ..algebra.monomials import monomials
 from ..algebra.terms import Terms
 from ..measures.moments import Moments
 from ..progress import report
-from .backend import solve_numeric
 from .cone import Cone
-from .numeric import AffineMap, Iterate, NumericProgram, Verdict, judge
+from .forms import as_block, minimize_forms
+from .numeric import AffineMap, NumericProgram, Verdict
 from .options import Options
-from .presolve import find_dependence, nonzero_rows
+from .presolve import find_dependence, nonzero_rows, prune_forced_zeros
 from .program import MatrixProgram
 from .sequence import MomentSequence
-from .solve import DEFAULT_ACCURACY
 from .status import Status
 
 # Up to this condition number the sparse monomial blocks serve, and are quicker.
@@ -49,9 +47,19 @@ class MomentSet:
     ----------
     is_empty
         Whether the equations alone contradict each other.
+    is_complete
+        Whether the blocks constrain all that is `needed`. If that is given, objectives may use
+        nothing else, and the rows that cannot matter for them are removed.
     """
 
-    def __init__(self, cone: Cone, vanishing: Sequence[Terms], points: Array, solver: str) -> None:
+    def __init__(
+        self,
+        cone: Cone,
+        vanishing: Sequence[Terms],
+        points: Array | None,
+        solver: str,
+        needed: Sequence[Terms] | None = None,
+    ) -> None:
         self.cone, self._solver = cone, solver
         sequence = MomentSequence(cone, vanishing, Options(symmetry=False))
         self.index = sequence.index
@@ -63,15 +71,25 @@ class MomentSet:
         program = MatrixProgram({}, tuple(sequence.blocks), (), sequence.noise).substituted(
             equations
         )
-        rows = nonzero_rows(program)
+        wanted = tuple(equations.reduce(sequence.form(p).items()) for p in needed or ())
+        rows = (
+            prune_forced_zeros(replace(program, equations=wanted)).rows
+            if needed
+            else nonzero_rows(program)
+        )
         program = program.restricted(rows).without_empty_blocks()
-        columns = sorted(program.columns() - find_dependence(program).spare)
+        dependence = find_dependence(program)
+        columns = sorted(program.columns() - dependence.spare)
+        settled = {CONSTANT, *columns} - dependence.undetermined
+        self.is_complete = all(form.keys() <= settled for form in wanted)
         self.count, self._rounding = len(columns), 0.0
         self._blocks = NumericProgram.of(program, columns).blocks
         each = (sequence.form({tuple(e): Fraction(1)}) for e in self.index.exponents.tolist())
         position = {column: i for i, column in enumerate(columns)}
         moments = AffineMap.of([equations.reduce(form.items()) for form in each], position)
         self.monomials = np.column_stack([moments.offset, moments.matrix.toarray()])
+        if points is None:
+            return
         labels = [(own, kept) for own, kept in zip(sequence.rows, rows, strict=True) if len(kept)]
         weights = FloatPolynomials([g.terms for g in cone.multipliers], cone.variable_count)
         roots = np.sqrt(np.maximum(weights.values(points), 0))
@@ -112,7 +130,7 @@ class MomentSet:
             part.reshape(side, side, -1)
             for part, side in zip(np.split(turned, ends), sides, strict=True)
         )
-        self._blocks = list(map(_affine, squares))
+        self._blocks = list(map(as_block, squares))
         self._rounding = EPSILON * worst**2
 
     def products(self, exponents: Array, left: Array, right: Array) -> Array:
@@ -128,32 +146,9 @@ class MomentSet:
         """`objective` and the further PSD `blocks` may be forms in more unknowns, after ours."""
         if self.is_empty:
             return Verdict(Status.INFEASIBLE)
-        width, size = len(objective) - 1, float(np.abs(objective[1:]).max(initial=0))
-        size = max(size, 1e-6 * abs(objective[0])) or 1.0
-        own = [AffineMap(_widened(block.matrix, width), block.offset) for block in self._blocks]
-        nothing = AffineMap(sparse.csr_array((0, width)), np.zeros(0))
-        program = NumericProgram(objective[1:] / size, [*own, *map(_affine, blocks)], nothing)
-        if width:
-            verdict = solve_numeric(program, self._solver, DEFAULT_ACCURACY)[0]
-        else:
-            verdict = judge(program, Iterate(np.zeros(0), [np.zeros((b.side,) * 2) for b in own]))
-        return replace(
-            verdict,
-            grams=verdict.grams and [size * gram for gram in verdict.grams[len(own) :]],
-            primal=objective[0] + size * verdict.primal,
-            dual=objective[0] + size * verdict.dual,
-            error=size * verdict.error + self._rounding * (size + abs(objective[0])),
-        )
+        verdict = minimize_forms(objective, blocks, self._solver, self._blocks)
+        return replace(verdict, error=verdict.error + self._rounding * np.abs(objective).max())
 
     def moments(self, x: Array) -> Moments:
         values = self.monomials @ np.append(1, x[: self.count])
         return Moments(self.cone.domain.variables, self.cone.frame, self.cone.order, values)
-
-
-def _affine(forms: Array) -> AffineMap:
-    flat = ((forms + forms.swapaxes(0, 1)) / 2).reshape(-1, forms.shape[-1])
-    return AffineMap(sparse.csr_array(flat[:, 1:]), flat[:, 0].copy())
-
-
-def _widened(matrix: sparse.csr_array, width: int) -> sparse.csr_array:
-    return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], width))

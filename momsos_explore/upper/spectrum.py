@@ -42,9 +42,12 @@ def lowest(matrix: Array, solver: str | None) -> Lowest:
 
 
 def _through_solver(matrix: Array, unit: float, solver: str) -> Lowest:
-    from ..sdp.eigenvalue import least_eigenvalue
+    """The largest t for which `matrix` less t times the identity is PSD."""
+    from ..sdp.forms import minimize_forms
 
-    verdict = least_eigenvalue(matrix, solver)
+    verdict = minimize_forms(
+        np.array([0.0, -1]), [np.dstack([matrix, -np.eye(len(matrix))])], solver
+    )
     if verdict.grams is None or not verdict.status.has_value:
         return Lowest(0.0, math.inf, np.eye(len(matrix), 1))
     shares, vectors = np.linalg.eigh(verdict.grams[0])

@@ -1,0 +1,1 @@
+"""The classical moment problems, and minimization by the method of moments."""

@@ -27,6 +27,7 @@ bench: $(VENV)/.installed-dev  ## Measure speed and memory
 	$(BIN)/python benchmarks/upper.py
 	$(BIN)/python benchmarks/designs.py
 	$(BIN)/python benchmarks/abscissa.py
+	$(BIN)/python benchmarks/separators.py
 
 fuzz: $(VENV)/.installed-dev  ## The property tests, on many more cases
 	MOMSOS_SEEDS=3000 $(BIN)/pytest -k "random or fuzz"

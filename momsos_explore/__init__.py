@@ -11,6 +11,10 @@ from .abscissa.region import stability_region
 from .algebra.domain import Domain
 from .algebra.polynomial import Polynomial, polynomial
 from .algebra.shapes import ball, box, ellipsoid, hypercube, polygon, simplex, sphere
+from .classical.complex_quadratic import minimize_complex_quadratic
+from .classical.envelope import convex_envelope
+from .classical.measure import recover_measure
+from .classical.trigonometric import minimize_trigonometric
 from .design.christoffel import christoffel
 from .design.optimal import optimal_design
 from .errors import Cancelled, InputError, TooLargeError
@@ -20,6 +24,7 @@ from .lower.sos import sos
 from .programs.program import Program
 from .progress import watch
 from .sdp.status import Status
+from .separators.outer_set import outer_set
 from .settings import limits
 from .upper.bounds import upper_bound, upper_bounds
 from .upper.jacobi import jacobi
@@ -43,6 +48,7 @@ __all__ = [
     "ball",
     "box",
     "christoffel",
+    "convex_envelope",
     "course",
     "ellipsoid",
     "examples",
@@ -53,9 +59,13 @@ __all__ = [
     "limits",
     "maximize",
     "minimize",
+    "minimize_complex_quadratic",
+    "minimize_trigonometric",
     "optimal_design",
+    "outer_set",
     "polygon",
     "polynomial",
+    "recover_measure",
     "simplex",
     "sos",
     "sphere",

@@ -28,15 +28,18 @@ __all__ = [
     "double_well",
     "floudas_3_5",
     "floudas_4_10",
+    "folium",
     "goldstein_price",
     "henrion_lasserre",
     "himmelblau",
+    "hyperbolic_cross",
     "matyas",
     "maxcut_5_cycle",
     "motzkin",
     "motzkin_box",
     "motzkin_disc",
     "motzkin_small_disc",
+    "non_exposed_face",
     "oscillator",
     "robinson",
     "rosenbrock",
@@ -47,6 +50,7 @@ __all__ = [
     "three_hump_camel",
     "two_parameter_cubic",
     "unattained",
+    "water_drop",
     "wynn_polygon",
 ]
 
@@ -162,6 +166,25 @@ spring_with_integrator = Example(
     "[0, 1, 0; -100 - kp, -8, ki; -1, 0, 0]",
     "0 <= kp <= 200, 0 <= ki <= 3000",
     3,
+)
+
+# Sets to approximate from outside. Their `f` is a direction in which the convex ones overshoot.
+water_drop = Example(
+    "The water drop", "y", "x^2 + y^3 + (x^2 + y^2)^2 <= 0", 3, "Heß, 2017, Example 4.2.1", "max"
+)
+folium = Example(
+    "The folium", "x", "x (x^2 - 2 y^2) + (x^2 + y^2)^2 <= 0", 3, "Heß, 2017, Example 4.2.2", "max"
+)
+non_exposed_face = Example(
+    "A non-exposed face",
+    "x/2 - y",
+    "y >= x^3, x >= -1, 0 <= y <= 1",
+    3,
+    "Heß, 2017, Example 4.2.3",
+    "max",
+)
+hyperbolic_cross = Example(
+    "A cross with curved sides", "x + y", "x^2 y^2 <= 0.01, x^2 + y^2 <= 1", 2, sense="max"
 )
 
 

@@ -25,6 +25,8 @@ LAYERS = [
     "upper",
     "design",
     "abscissa",
+    "classical",
+    "separators",
     "explore",
     "course",
 ]

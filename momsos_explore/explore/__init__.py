@@ -5,7 +5,19 @@ from .christoffel_explorer import christoffel
 from .design_explorer import design
 from .hierarchy_explorer import hierarchy
 from .jacobi_explorer import jacobi
+from .moments_explorer import moments
+from .separators_explorer import separators
 from .sos_explorer import sos
 from .upper_explorer import upper_bounds
 
-__all__ = ["abscissa", "christoffel", "design", "hierarchy", "jacobi", "sos", "upper_bounds"]
+__all__ = [
+    "abscissa",
+    "christoffel",
+    "design",
+    "hierarchy",
+    "jacobi",
+    "moments",
+    "separators",
+    "sos",
+    "upper_bounds",
+]

@@ -55,6 +55,12 @@ ANSWERS = {
     "below.1": ["u^2 + 2q u + 1 - 2q", "u + q"],
     "below.2": [1.5774, 2, 1],
     "below.3": [np.array([1e-9]), 0.5, [-1]],
+    "separators.1": [0.020833, 0.125, 0],
+    "separators.2": ["x^2 + y^2 - 1/2", "x + 2", "1 - x", "x^4 + y^4 - 0.1"],
+    "separators.3": [3, 2, 4],
+    "classical.1": [2, 1, 3],
+    "classical.2": [["1/4", "1/2"], [0, 1], [0.25]],
+    "classical.3": [-3, 3, 0],
     "jacobi.3": [1 / 13, 1 / 7],
 }
 JUNK = [None, ..., "", "sin(x)", "9^9^9^9", [], [[None]], {}, object(), np.nan, 1j, mx.minimize]

@@ -10,6 +10,8 @@ from momsos_explore.explore import (
     design_explorer,
     hierarchy_explorer,
     jacobi_explorer,
+    moments_explorer,
+    separators_explorer,
     sos_explorer,
     upper_explorer,
 )
@@ -52,6 +54,8 @@ def endless(monkeypatch):
         (mx.explore.design, design_explorer._EXAMPLES),
         (mx.explore.abscissa, abscissa_explorer._EXAMPLES),
         (mx.explore.jacobi, jacobi_explorer._EXAMPLES),
+        (mx.explore.separators, separators_explorer._EXAMPLES),
+        (mx.explore.moments, moments_explorer._EXAMPLES),
     ],
 )
 def test_every_example_in_the_menu_works(make, examples):

@@ -161,3 +161,24 @@ def test_a_click_shows_the_roots(run_cell):
     expect(picture).to_contain_text("The roots at (q1, q2) = (0, 0)")
     page.get_by_role("button", name="surfaces").click()
     expect(picture.locator(".gl-container canvas").first).to_be_visible()
+
+
+def test_a_click_is_cut_off(run_cell):
+    page = run_cell("separators.ipynb", "mx.explore.separators()")
+    picture = page.locator(".js-plotly-plot")
+    expect(picture).to_contain_text("K(3, 1)")
+    area = picture.locator(".nsewdrag").first
+    size = area.bounding_box()
+    area.click(position={"x": 0.6 * size["width"], "y": 0.06 * size["height"]})
+    expect(picture).to_contain_text("separator")
+    expect(page.locator(".jp-OutputArea").first).to_contain_text("by a certificate")
+
+
+def test_moments_cross_the_boundary(run_cell):
+    page = run_cell("moments.ipynb", "mx.explore.moments()")
+    output = page.locator(".jp-OutputArea").first
+    expect(output).to_contain_text("Infinitely many measures")
+    page.get_by_label("Example").select_option("On its boundary: two atoms")
+    expect(output).to_contain_text("Exactly one measure")
+    output.get_by_role("slider").nth(3).press("ArrowLeft")
+    expect(output).to_contain_text("m₄ is outside the range")

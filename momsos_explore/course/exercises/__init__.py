@@ -1,6 +1,6 @@
 """The course's exercises, a file a topic. Importing one registers them."""
 
-from . import abscissa, design, lower, upper
+from . import abscissa, classical, design, lower, separators, upper
 from .registry import EXERCISES
 
-__all__ = ["EXERCISES", "abscissa", "design", "lower", "upper"]
+__all__ = ["EXERCISES", "abscissa", "classical", "design", "lower", "separators", "upper"]

@@ -1,0 +1,1 @@
+"""Outer approximations of a semialgebraic set by polynomials that separate points from it."""

@@ -1,0 +1,179 @@
+"""K_{r,1}: the first moments that a relaxation allows. It is built once, for all directions."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.evaluation import Array
+from ..algebra.polynomial import Polynomial
+from ..lower.optimize import maximize
+from ..progress import report
+from ..sdp.cone import Cone
+from ..sdp.moment_set import MomentSet
+from ..sdp.status import Status
+
+TOLERANCE = 1e-6
+_MOST_DIRECTIONS = 56
+_SMOOTHNESS = 1e-3
+
+
+class Support(NamedTuple):
+    """The largest `direction` · u, and a local point that attains it if one is known."""
+
+    direction: Array
+    value: float
+    point: Array | None = None
+
+
+class LinearRelaxation:
+    """All points and directions are in the local coordinates of the cone."""
+
+    def __init__(self, cone: Cone, solver: str) -> None:
+        self._cone, self._solver, count = cone, solver, cone.variable_count
+        self._coordinates = [{tuple(row): Fraction(1)} for row in np.eye(count, dtype=int).tolist()]
+        self._allowed = MomentSet(cone, [], None, solver, needed=self._coordinates)
+        self._first = self._allowed.monomials[1 : count + 1]
+        self._found: dict[bytes, Support] = {}
+
+    def support(self, direction: Array, slack: float = 0) -> Support:
+        """An inaccurate answer will do if its error is below `slack`."""
+        if (key := direction.tobytes()) in self._found:
+            return self._found[key]
+        report("finding a support value")
+        if self._allowed.is_complete:
+            verdict = self._allowed.minimize(-direction @ self._first)
+            if verdict.status.has_value and verdict.x is not None:
+                found = Support(
+                    direction, -float(verdict.dual), self._first @ np.append(1, verdict.x)
+                )
+                if verdict.status is Status.OPTIMAL:
+                    return self._found.setdefault(key, found)
+                if verdict.error < slack:
+                    return found
+        return self._found.setdefault(key, Support(direction, self._careful_support(direction)))
+
+    def objective(self, direction: Array) -> Polynomial:
+        local = {
+            e: Fraction(c)
+            for x, c in zip(self._coordinates, direction.tolist(), strict=True)
+            for e in x
+            if c
+        }
+        return Polynomial(self._cone.frame.to_user(local), self._cone.domain.variables)
+
+    def _careful_support(self, direction: Array) -> float:
+        """The presolve for this very objective tells unbounded and empty sets."""
+        return maximize(
+            self.objective(direction), self._cone.domain, self._cone.order, solver=self._solver
+        ).bound
+
+    @cached_property
+    def axis_supports(self) -> list[Support]:
+        axes = np.eye(self._cone.variable_count)
+        return [self.support(direction) for direction in (*axes, *-axes)]
+
+    def nearest(self, point: Array) -> Array | None:
+        """The point of the set that is closest, or None if the solver cannot tell."""
+        if not self._allowed.is_complete:
+            return None
+        count, offsets = len(point), np.pad(self._first, [(0, 0), (0, 1)])
+        offsets[:, 0] -= point
+        arrow = np.zeros((count + 1, count + 1, offsets.shape[1]))
+        arrow[0, 1:] = arrow[1:, 0] = offsets
+        arrow[np.arange(count + 1), np.arange(count + 1), -1] = 1
+        verdict = self._allowed.minimize(np.eye(offsets.shape[1])[-1], [arrow])
+        if verdict.x is None or not verdict.status.has_value:
+            return None
+        return self._first @ np.append(1, verdict.x[:-1])
+
+    def contains(self, points: Array, known: Array) -> Array:
+        """`known` marks points of the domain. Each solve settles all the points that it can."""
+        inside, open_ = known.copy(), ~known
+        supports, inner = list(self.axis_supports), [points[known][:2000]]
+        while True:
+            for direction, value, _ in supports:
+                open_ &= ~(points @ direction > value + TOLERANCE)
+            inner += [s.point[None] for s in supports if s.point is not None]
+            facets = _facets(np.vstack(inner))
+            if facets is not None and open_.any():
+                beyond = points[open_] @ facets[:, :-1].T + facets[:, -1]
+                inside[open_] = settled = beyond.max(axis=1) <= TOLERANCE
+                open_[open_], beyond = ~settled, beyond[~settled]
+            if not open_.any():
+                return inside
+            if facets is not None:
+                normal = facets[beyond.max(axis=0).argmax(), :-1].copy()
+                if normal.tobytes() not in self._found:
+                    supports = [self.support(normal)]
+                    if supports[0].point is not None:
+                        continue
+            first = int(np.argmax(open_))
+            inside[first], supports = self._settle(points[first])
+            open_[first] = False
+            inner += [points[first][None]] * bool(inside[first])
+
+    def _settle(self, point: Array) -> tuple[bool, list[Support]]:
+        """Without a nearest point, only the supports known so far can cut it off."""
+        nearest = self.nearest(point)
+        if nearest is None or (distance := float(np.linalg.norm(point - nearest))) <= TOLERANCE:
+            return all(
+                not point @ s.direction > s.value + TOLERANCE for s in self._found.values()
+            ), []
+        direction = (point - nearest) / distance
+        return False, [Support(direction, float(direction @ nearest) + 1e-4, nearest)]
+
+    @cached_property
+    def outline(self) -> list[Support]:
+        """Supports in the plane of the first two variables, denser where the boundary is unsure."""
+
+        def toward(angle: float) -> Support:
+            direction = np.zeros(self._cone.variable_count)
+            direction[:2] = np.round([math.cos(angle), math.sin(angle)], 14) + 0.0
+            return self.support(direction, _SMOOTHNESS / 10)
+
+        found = {k * math.pi / 4: toward(k * math.pi / 4) for k in range(8)}
+        while len(found) < _MOST_DIRECTIONS:
+            angles = sorted(found)
+            pairs = zip(angles, [*angles[1:], angles[0] + math.tau], strict=True)
+            gap, angle = max(
+                _gap(a, b, found[a], found[b if b in found else angles[0]]) for a, b in pairs
+            )
+            if gap < _SMOOTHNESS:
+                break
+            found[angle] = toward(angle)
+        return list(found.values())
+
+
+def _gap(start: float, end: float, first: Support, second: Support) -> tuple[float, float]:
+    """How far the corner of two tangents is from their points' chord, and the angle to try next."""
+    if first.point is None or second.point is None:
+        both_open = first.value == second.value == math.inf
+        return 0.0 if both_open or end - start < 0.1 else end - start, (start + end) / 2
+    chord = second.point[:2] - first.point[:2]
+    if np.hypot(*chord) < _SMOOTHNESS or end - start < 1e-3:
+        return 0.0, start
+    corner = np.linalg.solve(
+        [first.direction[:2], second.direction[:2]], [first.value, second.value]
+    )
+    normal = np.array([chord[1], -chord[0]]) / np.hypot(*chord)
+    angle = start + (math.atan2(normal[1], normal[0]) - start + 1) % math.tau - 1
+    return float(normal @ (corner - first.point[:2])), float(
+        np.clip(angle, start + 2e-4, end - 2e-4)
+    )
+
+
+def _facets(points: Array) -> Array | None:
+    """Rows (a, b) with a · u + b <= 0 on the hull, if it is solid and cheap to find."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    if points.shape[1] == 1 and len(points):
+        return np.array([[1, -points.max()], [-1, points.min()]])
+    try:
+        return ConvexHull(points).equations if points.shape[1] < min(5, len(points)) else None
+    except QhullError:
+        return None

@@ -248,7 +248,8 @@ class Approximation(OfFamily):
             )
         else:
             text = f"This polynomial bounds the {quantity} from {side}, as the roots confirm."
-            text += " The solver fell short of the best one." * (self.status is Status.INACCURATE)
+            if self.status is Status.INACCURATE:
+                text += " The solver fell short of the best one, so a lower order may be closer."
         return " ".join([text, *self.warnings])
 
     def plot(self, *, backend: str = "matplotlib", view: str = "map") -> Any:
@@ -284,7 +285,7 @@ class Approximation(OfFamily):
 NO_BOUND = {
     Status.UNBOUNDED: "The program is unbounded: over part of the domain its set is empty.",
     Status.INFEASIBLE: "No certificate exists at this order. Try a higher one.",
-    Status.FAILED: "The solver gave no answer that checks out. Try another order or method.",
+    Status.FAILED: "No answer of the solver checks out. Try a lower order or another method.",
 }
 
 

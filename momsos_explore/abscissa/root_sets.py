@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -14,12 +14,15 @@ import numpy as np
 from ..algebra import terms as arithmetic
 from ..algebra.domain import Domain, from_polynomials
 from ..algebra.echelon import fraction, rational
+from ..algebra.evaluation import Array
 from ..algebra.frame import normalised
 from ..algebra.polynomial import Polynomial
 from ..algebra.terms import Terms
 from .family import Family, frame_around
 
 Complex = tuple[Any, Any]
+
+_THICKNESS = Fraction(1, 10**8)
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,16 @@ class RootSet:
     domain: Domain
     height: Polynomial
     omitted: int = 0
+
+    def thickened(self) -> RootSet:
+        """With |h| <= 1e-8 for each h = 0. The set only grows, so a bound on it stays a bound.
+
+        Equations are eliminated, which divides by their leading coefficients. Those are tiny under
+        light damping or beside a fast pole.
+        """
+        slabs = [_THICKNESS + sign * h for h in self.domain.equalities for sign in (1, -1)]
+        sides = [*self.domain.inequalities, *slabs]
+        return replace(self, domain=from_polynomials(self.domain.variables, sides, []))
 
 
 def parameter_names(count: int) -> tuple[str, ...]:
@@ -85,9 +98,8 @@ def _value(coefficients: Sequence[Any], point: Complex) -> Complex:
     return total
 
 
-def _root_frame(family: Family) -> tuple[Fraction, Fraction, Any]:
+def _root_frame(roots: Array) -> tuple[Fraction, Fraction, Any]:
     """The centre and radius of the real parts, and the imaginary parts' size in that unit."""
-    roots = family.grid_roots
     centre, radius = frame_around(roots.real)
     height = np.abs(roots.imag).max()
     return (
@@ -102,7 +114,7 @@ def all_roots(family: Family, above: Terms | None = None, boxed: bool = False) -
 
     With `boxed`, a disc that holds all the roots is stated too.
     """
-    builder, (centre, radius, tall) = Builder(family, ["u", "z"]), _root_frame(family)
+    builder, (centre, radius, tall) = Builder(family, ["u", "z"]), _root_frame(family.grid_roots)
     u, z = builder.own
     height, coefficients = (
         rational(centre) + rational(radius) * u,
@@ -112,6 +124,23 @@ def all_roots(family: Family, above: Terms | None = None, boxed: bool = False) -
     if boxed:
         inequalities.append(4 - u**2 - z**2)
     return builder.finished(height, inequalities, _value(coefficients, (u, tall * z)))
+
+
+def rightmost_roots(family: Family) -> list[RootSet]:
+    """The roots in a box around the rightmost ones, and the box's left edge.
+
+    Fast roots far to the left then set no scale. The edge covers a cusp between grid points.
+    """
+    roots = family.grid_roots
+    centre, radius, tall = _root_frame(roots[roots.real >= roots.real.max(axis=1).min()])
+    builder, line = Builder(family, ["u", "z"]), Builder(family, [])
+    (u, z), edge = builder.own, Fraction(5, 4)
+    sides = [rational(edge**2) - u**2, 2 - z**2]
+    equalities = _value(builder.coefficients(centre, radius), (u, tall * z))
+    return [
+        builder.finished(rational(centre) + rational(radius) * u, sides, equalities),
+        line.finished(rational(centre - edge * radius), [], []),
+    ]
 
 
 def root_sizes(family: Family, boxed: bool = False) -> RootSet:
@@ -132,7 +161,7 @@ def ordered_roots(family: Family) -> RootSet:
     a group in rising order. In a group, z_k is the imaginary part that two neighbours share, so
     they have equal real parts or z_k = 0. The last root has the largest real part.
     """
-    degree, (centre, radius, tall) = family.degree, _root_frame(family)
+    degree, (centre, radius, tall) = family.degree, _root_frame(family.grid_roots)
     # The sum of the roots gives the first, unless that would raise the degrees.
     known = int(degree > 1 and arithmetic.degree(family.coefficients(centre, radius)[1]) <= 1)
     links = [k for k in range(1, degree) if k % 2 or k == degree - 1]

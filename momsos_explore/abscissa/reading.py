@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.coefficients import is_number, is_sympy
+from ..algebra.coefficients import is_number
 from ..algebra.domain import Domain, DomainLike, read_together
 from ..algebra.names import GREEK, read_names
 from ..algebra.polynomial import Polynomial, as_polynomial, terms_in
@@ -26,7 +26,7 @@ def read_system(p: Any, domain: DomainLike, variable: Any) -> tuple[Polynomial, 
     """The polynomial, with the variable of the roots last, and the domain of its parameters."""
     try:
         with blame("p"):
-            p, rows = without_generators(p), matrix_rows(p)
+            rows = matrix_rows(p)
             if variable is None:
                 names = () if rows is not None else as_polynomial(p).variables
                 variable = "z" if "z" in names and "s" not in names else "s"
@@ -55,11 +55,6 @@ def read_system(p: Any, domain: DomainLike, variable: Any) -> tuple[Polynomial, 
         _refuse_mismatch(unnamed, [name for name in given.variables if name not in used])
     names = tuple(name for name in region.variables if name != s) or ("q" if s != "q" else "t",)
     return Polynomial(terms_in(read, (*names, s)), (*names, s)), Domain(given, variables=names)
-
-
-def without_generators(p: Any) -> Any:
-    """SymPy's charpoly() does not count its variable among its symbols, and its expression does."""
-    return p.as_expr() if is_sympy(p) and getattr(p, "is_Poly", False) else p
 
 
 def read_variable(variable: Any) -> str:

@@ -14,7 +14,9 @@ from .terms import Expansion, Terms
 
 
 def sympy_variables(expression: Any) -> tuple[str, ...]:
-    return natural_order(read_names(list(expression.free_symbols)))
+    # A PurePoly, such as charpoly() gives, leaves its own variable out of its symbols.
+    own = expression.as_expr().free_symbols if getattr(expression, "is_Poly", False) else set()
+    return natural_order(read_names(list(expression.free_symbols | own)))
 
 
 def sympy_terms(expression: Any, variables: tuple[str, ...]) -> Terms:

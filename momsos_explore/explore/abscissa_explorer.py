@@ -12,7 +12,7 @@ from ..abscissa.approximate import HIGHEST_ORDER, approximate, read_order
 from ..abscissa.family import Family
 from ..abscissa.matrices import matrix_rows
 from ..abscissa.methods import ABSCISSA_METHODS, Request
-from ..abscissa.reading import read_domain, read_variable, without_generators
+from ..abscissa.reading import read_domain, read_variable
 from ..abscissa.result import Approximation
 from ..abscissa.scenes import approximation_scene
 from ..algebra.display import stacked
@@ -53,7 +53,7 @@ class _SystemBox(PolynomialBox):
     def checked(self, value: Any, name: str) -> tuple[str, Hashable]:
         if not isinstance(value, str) and (rows := matrix_rows(value)) is not None:
             value = "[" + "; ".join(", ".join(map(str, row)) for row in rows) + "]"
-        return super().checked(without_generators(value), name)
+        return super().checked(value, name)
 
 
 class _RangesBox(DomainBox):

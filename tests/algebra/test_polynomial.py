@@ -110,3 +110,8 @@ def test_simplest_fraction_by_brute_force():
         least = next(q for q in range(1, 999) if abs(value * q - round(value * q)) <= slack * q)
         found = simplest_near(value, slack)
         assert found.denominator == least and abs(found - value) <= slack
+
+
+def test_a_characteristic_polynomial_keeps_its_variable():
+    matrix = sympy.Matrix([[0, 1], [-1, sympy.Symbol("q")]])
+    assert mx.polynomial(matrix.charpoly()) == mx.polynomial("lambda^2 - q lambda + 1")

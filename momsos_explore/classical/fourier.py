@@ -60,6 +60,10 @@ def _from_text(text: str) -> tuple[Series, str]:
     angles: set[str] = set()
 
     def replaced(call: re.Match[str]) -> str:
+        if call["bare"] and re.match(r"\s*(\^|\*\*|/|[²³⁴⁵⁶⁷⁸⁹])", call.string[call.end() :]):
+            raise InputError(f"Where does {brief(call[0])} end? Write cos(t)^2 or cos(t)/2.")
+        if "sin" in call[0][4:] or "cos" in call[0][4:] or call["bare"] == "h" == call[0][3]:
+            raise InputError(f"{brief(text)} is no sum of products of sin(k t) and cos(k t).")
         angle = as_polynomial(call["inside"] or call["square"] or call["bare"] or "")
         frequency = sum(to_fraction(c) for e, c in angle.terms.items() if any(e))
         angles.update(angle.variables)

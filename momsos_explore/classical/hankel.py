@@ -18,6 +18,7 @@ import flint
 from ..algebra.bounding import Interval
 from ..algebra.coefficients import to_float
 from ..algebra.echelon import fraction, rational
+from ..errors import InputError
 from ..measures.intervals import real_roots
 from ..progress import report
 from .decision import Decision
@@ -52,11 +53,11 @@ class Functional:
     def __call__(self, p: Any) -> Any:
         return sum((c * m for c, m in zip(p.coeffs(), self.moments, strict=False)), rational(0))
 
-    def sign(self, p: Any) -> int:
+    def sign(self, p: Any, coarse: bool = False) -> int:
+        """`coarse` takes the tolerance's square root."""
+        share = rational(math.sqrt(float(self._tolerance))) if coarse else self._tolerance
         value = self(p)
-        doubt = self._tolerance * sum(
-            abs(c) * m for c, m in zip(p.coeffs(), self._sizes, strict=False)
-        )
+        doubt = share * sum(abs(c) * m for c, m in zip(p.coeffs(), self._sizes, strict=False))
         return 0 if abs(value) <= doubt else 1 if value > 0 else -1
 
     def orthogonal(self, g: Any, degree: int) -> Any:
@@ -90,6 +91,12 @@ def decide(functional: Functional, support: Interval) -> Decision:
                     j for j in range(k + 1, count) if functional.sign(g * p**2 * _X ** (j - k))
                 )
                 broken = next(later, None)
+                # By Cauchy-Schwarz, a pivot lost in rounding moves later integrals by its root.
+                if broken and not functional.sign(g * p**2 * _X ** (broken - k), coarse=True):
+                    raise InputError(
+                        f"At this tolerance, the moments from number {k} on decide nothing. Give "
+                        f"only the first {k}, or exact numbers such as fractions."
+                    )
                 return Decision("unique" if broken is None else "inconsistent", k, *atoms, broken)
     return Decision(
         "many", count, *_atoms(functional, _representation(functional, support), support)

@@ -164,7 +164,8 @@ class Measure(Displayed):
                 f"{atoms}, and its {_moment(decision.broken or 0)} is another."
             )
         if self.tolerance:
-            return f"{text} Relative changes of {rounded(self.tolerance)} count as none."
+            finer = " Finer moments may have many measures." * self.unique
+            return f"{text} Relative changes of {rounded(self.tolerance)} count as none.{finer}"
         return f"{text} The decision is exact."
 
     def plot(self, *, backend: str = "matplotlib") -> Any:

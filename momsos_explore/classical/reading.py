@@ -21,6 +21,9 @@ from ..measures.intervals import solve_on_line
 MOST_MOMENTS = 61
 FLOAT_TOLERANCE = 1e-14
 IRRATIONAL_TOLERANCE = 1e-35
+_INFINITE = {
+    sign + name: float(f"{sign}inf") for sign in ("", "+", "-") for name in ("inf", "oo", "∞")
+}
 
 
 def read_number(value: Any) -> tuple[Fraction, Fraction, float]:
@@ -63,7 +66,10 @@ def read_interval(support: Any, argument: str) -> Interval:
     with blame(argument):
         is_pair = isinstance(support, list | tuple | np.ndarray) and len(support) == 2
         if is_pair and not any(isinstance(end, str) and set(end) & set("<>=≤≥") for end in support):
-            ends = zip(support, (-math.inf, math.inf), strict=True)
+            given = (
+                _INFINITE.get(end.strip(), end) if isinstance(end, str) else end for end in support
+            )
+            ends = zip(given, (-math.inf, math.inf), strict=True)
             low, high = (
                 far
                 if end is None or (not isinstance(end, str) and end == far)

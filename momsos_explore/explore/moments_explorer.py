@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -65,18 +64,8 @@ class MomentsExplorer(Explorer):
         super().update(**changes)
 
     def _view(self, state: State) -> View:
-        named = {
-            "inf": math.inf,
-            "+inf": math.inf,
-            "∞": math.inf,
-            "-inf": -math.inf,
-            "-∞": -math.inf,
-        }
-        ends = [named.get(end.strip(), end) for end in state["support"].split(",")]
-        support, moments = (
-            read_interval(ends, "support"),
-            [exact(m) for m in (1, *(state[n] for n in _NAMES))],
-        )
+        support = read_interval(state["support"].split(","), "support")
+        moments = [exact(m) for m in (1, *(state[name] for name in _NAMES))]
         result = recover_measure(moments, support)
         well = polynomial("x^4 - 2 x^2") + state["tilt"] * polynomial("x")
         panels = [

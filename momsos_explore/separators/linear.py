@@ -11,6 +11,7 @@ import numpy as np
 
 from ..algebra.evaluation import Array
 from ..algebra.polynomial import Polynomial
+from ..errors import InputError
 from ..lower.optimize import maximize
 from ..progress import report
 from ..sdp.cone import Cone
@@ -18,7 +19,7 @@ from ..sdp.moment_set import MomentSet
 from ..sdp.status import Status
 
 TOLERANCE = 1e-6
-_MOST_DIRECTIONS = 56
+_MOST_DIRECTIONS = 64
 _SMOOTHNESS = 1e-3
 
 
@@ -77,19 +78,28 @@ class LinearRelaxation:
         axes = np.eye(self._cone.variable_count)
         return [self.support(direction) for direction in (*axes, *-axes)]
 
+    @cached_property
+    def _whole(self) -> MomentSet:
+        """If the set holds a line, the presolve leaves first moments out of the blocks."""
+        return (
+            self._allowed
+            if self._allowed.is_complete
+            else MomentSet(self._cone, [], None, self._solver)
+        )
+
     def nearest(self, point: Array) -> Array | None:
         """The point of the set that is closest, or None if the solver cannot tell."""
-        if not self._allowed.is_complete:
-            return None
-        count, offsets = len(point), np.pad(self._first, [(0, 0), (0, 1)])
+        count = len(point)
+        first = self._whole.monomials[1 : count + 1]
+        offsets = np.pad(first, [(0, 0), (0, 1)])
         offsets[:, 0] -= point
         arrow = np.zeros((count + 1, count + 1, offsets.shape[1]))
         arrow[0, 1:] = arrow[1:, 0] = offsets
         arrow[np.arange(count + 1), np.arange(count + 1), -1] = 1
-        verdict = self._allowed.minimize(np.eye(offsets.shape[1])[-1], [arrow])
+        verdict = self._whole.minimize(np.eye(offsets.shape[1])[-1], [arrow])
         if verdict.x is None or not verdict.status.has_value:
             return None
-        return self._first @ np.append(1, verdict.x[:-1])
+        return first @ np.append(1, verdict.x[:-1])
 
     def contains(self, points: Array, known: Array) -> Array:
         """`known` marks points of the domain. Each solve settles all the points that it can."""
@@ -118,14 +128,14 @@ class LinearRelaxation:
             inner += [points[first][None]] * bool(inside[first])
 
     def _settle(self, point: Array) -> tuple[bool, list[Support]]:
-        """Without a nearest point, only the supports known so far can cut it off."""
-        nearest = self.nearest(point)
-        if nearest is None or (distance := float(np.linalg.norm(point - nearest))) <= TOLERANCE:
-            return all(
-                not point @ s.direction > s.value + TOLERANCE for s in self._found.values()
-            ), []
-        direction = (point - nearest) / distance
-        return False, [Support(direction, float(direction @ nearest) + 1e-4, nearest)]
+        """Whether it is inside, and else the tangent that faces it."""
+        if (nearest := self.nearest(point)) is None:
+            raise InputError(
+                "The solver could not decide a point. Try another order, or bound the domain."
+            )
+        if (distance := float(np.linalg.norm(point - nearest))) <= TOLERANCE:
+            return True, []
+        return False, [self.support((point - nearest) / distance)]
 
     @cached_property
     def outline(self) -> list[Support]:

@@ -13,7 +13,7 @@ import numpy as np
 from ..algebra.bounding import is_bounded
 from ..algebra.coefficients import to_float
 from ..algebra.display import Displayed, stacked
-from ..algebra.domain import Domain, DomainLike, box_around
+from ..algebra.domain import Domain, DomainLike, box_around, from_polynomials
 from ..algebra.evaluation import Array, read_points
 from ..errors import InputError, blame, brief, whole_number
 from ..lower.optimize import maximize, minimize
@@ -76,6 +76,13 @@ class OuterSet(Displayed):
 
         return CurvedRelaxation(self._cone, self.degree, self._solver)
 
+    @cached_property
+    def _flat_constraints(self) -> Domain:
+        """Those of degree 1 hold on the set, and need no solver."""
+        groups = (self.domain.inequalities, self.domain.equalities)
+        inequalities, equalities = ([p for p in own if p.degree <= 1] for own in groups)
+        return from_polynomials(self.variables, inequalities, equalities)
+
     @property
     def exact(self) -> bool | None:
         """True if the set is known to be the domain itself; else None."""
@@ -103,11 +110,13 @@ class OuterSet(Displayed):
     def contains(self, points: Any) -> Any:
         """Whether each point is in the set, to about 1e-6 of the domain's size."""
         array, single = read_points(points, self.variables)
-        inside, finite = np.zeros(len(array), dtype=bool), np.isfinite(array).all(axis=1)
+        inside = np.zeros(len(array), dtype=bool)
+        finite: Array = np.asarray(np.isfinite(array).all(axis=1))
         with task("membership"), one_blas_thread():
             if self.degree > 1:
                 inside[finite] = self._curved.contains(array[finite])
             else:
+                finite[finite] = self._flat_constraints.contains(array[finite])
                 local = self._cone.frame.local_points(array[finite])
                 inside[finite] = self._linear.contains(local, self.domain.contains(array[finite]))
         return bool(inside[0]) if single else inside
@@ -180,6 +189,17 @@ class OuterSet(Displayed):
                 "the set, or the set is empty or unbounded. Move it, or raise the order or degree."
             )
         return separator
+
+    def boundary(self) -> Array:
+        """In two variables, rows (x, y) along the curve that `plot` draws; NaN parts its pieces.
+
+        For degree 1 it is a closed polygon of tangents. An unbounded set is cut off.
+        """
+        from .scenes import boundary
+
+        if len(self.variables) != 2:
+            raise InputError("A boundary curve needs two variables. Use support or contains.")
+        return np.zeros((0, 2)) if self.status is Status.INFEASIBLE else boundary(self)
 
     def plot(self, *, backend: str = "matplotlib", dots: int | None = None) -> Any:
         """The domain and the set's boundary.

@@ -40,15 +40,10 @@ def sets_scene(
         layers: list[Layer] = _domain_layers(domain, frame, low, high) if count == 2 else []
         for own, colour in zip(sets, _COLOURS * len(sets), strict=False):
             label = f"K({own.order}, {own.degree})"
-            if count > 1 and own.degree == 1:
-                outline = frame.user_points(
-                    np.pad(_outline(own, low, high), [(0, 0), (0, count - 2)])
+            if count == 2 or (count > 2 and own.degree == 1):
+                layers.append(
+                    drawn.path(_boundary(own, frame, low, high), label=label, colour=colour)
                 )
-                layers.append(drawn.path(outline, label=label, colour=colour))
-            elif count == 2:
-                own.contains(frame.user_points(plane_grid(low, high, 61)[2]))
-                border = _borders(own._curved.description(), frame, low, high)[1]
-                layers.append(drawn.path(frame.user_points(border), label=label, colour=colour))
             if tried := dots or 2000 * (count == 1 or (count > 2 and own.degree > 1)):
                 cloud = frame.user_points(
                     np.random.default_rng(0).uniform(low, high, (tried, count))
@@ -105,6 +100,19 @@ def sets_scene(
             )
         ]
     )
+
+
+def boundary(own: OuterSet) -> Array:
+    frame = own._cone.frame
+    with one_blas_thread():
+        return _boundary(own, frame, *_window(own.domain, frame, [own], None))
+
+
+def _boundary(own: OuterSet, frame: Frame, low: Array, high: Array) -> Array:
+    if own.degree == 1:
+        return frame.user_points(np.pad(_outline(own, low, high), [(0, 0), (0, len(low) - 2)]))
+    own.contains(frame.user_points(plane_grid(low, high, 61)[2]))
+    return frame.user_points(_borders(own._curved.description(), frame, low, high)[1])
 
 
 def _window(

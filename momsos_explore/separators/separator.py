@@ -74,7 +74,7 @@ def by_lower_bound(f: Polynomial, cone: Cone, point: Array, solver: str) -> Sepa
     if not result.status.has_value or result.certificate is None or not room > 0:
         return None
     # A short constant, just below the bound, leaves an exact proof some room.
-    unit = Fraction(10) ** math.floor(math.log10(room / 1000))
+    unit = Fraction(10) ** math.floor(math.log10(min(room, result._size) / 1000))
     level = math.floor(Fraction(result.bound - 2 * result.error) / unit) * unit
     p = f - level
     return Separator(

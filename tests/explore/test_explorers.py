@@ -65,7 +65,8 @@ def test_every_example_in_the_menu_works(make, examples):
         explorer.wait(60)
         assert explorer.error is None
         estimate = getattr(explorer.result, "estimate", False)
-        assert explorer.result.status not in ["failed"] + ["inaccurate"] * (not estimate)
+        status = getattr(explorer.result, "status", None)  # A moment problem needs no solver.
+        assert status not in ["failed"] + ["inaccurate"] * (not estimate)
         assert explorer._menu.widget.value == title
 
 

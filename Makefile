@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: lab test lint notebooks screenshot bench fuzz binder-check
+.PHONY: lab test lint notebooks figures screenshot bench fuzz binder-check
 
 lab: $(VENV)/.installed  ## Open the course in JupyterLab
 	$(BIN)/momsos-explore lab $(DIR) $(LAB_OPTIONS)
@@ -17,6 +17,9 @@ lint: $(VENV)/.installed-dev
 
 notebooks: $(VENV)/.installed-dev  ## Run the lessons and store their outputs
 	$(BIN)/python -m scripts.refresh_notebooks
+
+figures: $(VENV)/.installed  ## The sources' figures and tables, in figures/
+	$(BIN)/momsos-explore figures --out figures $(FIGURE_OPTIONS)
 
 screenshot: $(VENV)/.installed-dev  ## Retake the README's picture
 	$(BIN)/python -m scripts.screenshot

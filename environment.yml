@@ -14,6 +14,7 @@ dependencies:
   - scipy>=1.13
   - sympy>=1.13
   - threadpoolctl>=3.5
+  - tqdm>=4.66
   - pip
   - pip:
       - picos>=2.6

@@ -30,7 +30,7 @@ from .upper.bounds import upper_bound, upper_bounds
 from .upper.jacobi import jacobi
 
 if TYPE_CHECKING:
-    from . import course, examples, explore
+    from . import course, examples, explore, gallery
 
 __version__ = "0.1.0"
 
@@ -53,6 +53,7 @@ __all__ = [
     "ellipsoid",
     "examples",
     "explore",
+    "gallery",
     "hierarchy",
     "hypercube",
     "jacobi",
@@ -78,7 +79,7 @@ __all__ = [
 
 def __getattr__(name: str) -> ModuleType:
     # These load on first use, so that a script never pays for the widgets.
-    if name in ("course", "examples", "explore"):
+    if name in ("course", "examples", "explore", "gallery"):
         return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

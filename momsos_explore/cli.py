@@ -11,7 +11,7 @@ from pathlib import Path
 
 from . import __version__
 from .course.files import FIRST_LESSON, copy_course
-from .errors import InputError
+from .errors import InputError, whole_number
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -31,20 +31,48 @@ def _parser() -> argparse.ArgumentParser:
         "folder", nargs="?", default="momsos-course", metavar="DIR", help="default: %(default)s"
     )
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    figures = commands.add_parser(
+        "figures",
+        help="compute the figures and tables of the sources",
+        description="Write each figure as PDF, PNG, CSV and a script, and all to index.html.",
+        epilog="The exit status is 1 if a figure fails or disagrees with the print unexplained.",
+        allow_abbrev=False,
+    )
+    figures.add_argument(
+        "ids", nargs="*", metavar="ID", help="such as hess-2.1 or 'hess-3.*'; default: all"
+    )
+    figures.add_argument("--out", default="figures", metavar="DIR", help="default: %(default)s")
+    figures.add_argument("--list", action="store_true", help="print the IDs and compute nothing")
+    figures.add_argument("--jobs", type=int, default=1, metavar="N", help="processes; default: 1")
+    figures.add_argument("--force", action="store_true", help="also redo the figures that DIR has")
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
-    options, for_jupyter = parser.parse_known_args(arguments)
-    if for_jupyter and (options.copy_only or not for_jupyter[0].startswith("-")):
-        parser.error(f"unrecognized arguments: {' '.join(for_jupyter)}")
-    folder = Path(options.folder).expanduser().resolve()
+    options, others = parser.parse_known_args(arguments)
+    for_jupyter = options.command == "lab" and not options.copy_only
+    if others and not (for_jupyter and others[0].startswith("-")):
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
     try:
-        copied, kept = copy_course(folder)
+        return _lab(options, others) if options.command == "lab" else _figures(options)
     except InputError as error:
         print(f"momsos-explore: {error}", file=sys.stderr)
         return 2
+
+
+def _figures(options: argparse.Namespace) -> int:
+    from .gallery.command import list_figures, write_figures
+
+    if options.list:
+        return list_figures(options.ids)
+    jobs = whole_number(options.jobs, "--jobs", 1)
+    return write_figures(options.out, options.ids, jobs, options.force)
+
+
+def _lab(options: argparse.Namespace, for_jupyter: Sequence[str]) -> int:
+    folder = Path(options.folder).expanduser().resolve()
+    copied, kept = copy_course(folder)
     print(f"{folder}: {len(copied)} lessons copied, {len(kept)} left as they were.", flush=True)
     return 0 if options.copy_only else _start_jupyter(folder, for_jupyter)
 

@@ -19,14 +19,17 @@ def as_path(path: Any) -> Path:
 
 
 def write_text(path: Any, text: str) -> None:
+    # Without the mark, spreadsheets misread letters outside ASCII.
+    marked = as_path(path).suffix == ".csv" and not text.isascii()
+    write_bytes(path, text.encode("utf-8-sig" if marked else "utf-8"))
+
+
+def write_bytes(path: Any, data: bytes) -> None:
     """A file that is there already stays whole until the new one is complete."""
     target = as_path(path).resolve()
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
-        # Without the mark, spreadsheets misread letters outside ASCII.
-        draft.write_bytes(
-            text.encode("utf-8" if text.isascii() or target.suffix != ".csv" else "utf-8-sig")
-        )
+        draft.write_bytes(data)
         draft.replace(target)
     except OSError as error:
         if draft.exists():

@@ -29,6 +29,7 @@ LAYERS = [
     "separators",
     "explore",
     "course",
+    "gallery",
 ]
 
 
@@ -78,7 +79,7 @@ def test_solving_loads_no_plotting_or_widgets():
 
 
 def test_public_names_exist():
-    for module in (mx, mx.explore, mx.examples, mx.course):
+    for module in (mx, mx.explore, mx.examples, mx.course, mx.gallery):
         assert all(hasattr(module, name) for name in module.__all__)
 
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ..algebra.domain import DomainLike
 from ..algebra.polynomial import PolynomialLike
 from ..errors import InputError, TooLargeError, brief, one_of
+from ..parallel import in_order, read_executor
 from ..sdp.options import Options
 from ..sdp.status import Status
 from ..settings import limits
@@ -98,10 +100,12 @@ def hierarchy(
     symmetry: bool = True,
     eliminate: bool = True,
     presolve: bool = True,
+    executor: Any = None,
 ) -> Hierarchy:
     """Solve the relaxation at each of `orders`; by default, at those that `minimize` would try.
 
-    `sense` is ``"min"`` or ``"max"``. The other arguments are those of `minimize`.
+    `sense` is ``"min"`` or ``"max"``. With a ``concurrent.futures`` `executor` or a Dask
+    client, given `orders` are solved there. The other arguments are those of `minimize`.
 
     Examples
     --------
@@ -110,6 +114,7 @@ def hierarchy(
     """
     options = Options(solver, scale, symmetry, eliminate, presolve)
     problem, products = Problem.read(f, domain, sense), _wants_products(certificate)
+    executor = read_executor(executor)
     if orders is None:
         return Hierarchy(tuple(_climb(problem, options, products)))
     if isinstance(orders, str) or not np.iterable(orders):
@@ -122,9 +127,16 @@ def hierarchy(
     # Building the largest first refuses an oversized request before any time is spent.
     *lower, highest = sorted(set(wanted))
     largest = prepare(problem, highest, options, products)
-    results = {order: relax(problem, prepare(problem, order, options, products)) for order in lower}
+    solve = partial(_relax_at, problem, options, products)
+    if executor is not None:
+        return Hierarchy(tuple(in_order(solve, wanted, executor)))
+    results = {order: solve(order) for order in lower}
     results[highest] = relax(problem, largest)
     return Hierarchy(tuple(results[order] for order in wanted))
+
+
+def _relax_at(problem: Problem, options: Options, products: bool, order: int) -> Relaxation:
+    return relax(problem, prepare(problem, order, options, products))
 
 
 def _wants_products(certificate: str) -> bool:
@@ -136,8 +148,7 @@ def _optimize(
 ) -> Relaxation:
     products = _wants_products(certificate)
     if order is not None:
-        order = read_order(order, problem.least_order)
-        return relax(problem, prepare(problem, order, options, products))
+        return _relax_at(problem, options, products, read_order(order, problem.least_order))
     climb = partial(_best_of_climb, problem, options, products)
     if len(problem.variables) == 1 and options == Options(options.solver):
         return minimize_on_line(problem, options, products, climb)

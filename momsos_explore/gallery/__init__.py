@@ -1,0 +1,7 @@
+"""The figures and tables of the sources, computed afresh."""
+
+from .catalogue import ids
+from .report import write
+from .reproduction import figure, figures
+
+__all__ = ["figure", "figures", "ids", "write"]

@@ -110,3 +110,10 @@ def test_the_printed_camel_and_moments_cannot_be_meant():
 def test_bad_ids(bad):
     with pytest.raises(mx.InputError):
         mx.gallery.figure(bad)
+
+
+def test_the_printed_constant_is_that_of_degree_four():
+    motzkin = mx.examples.motzkin_box
+    constant = mx.upper_bound(motzkin.f, motzkin.domain, 8, "jackson").kernel.constant
+    # The factor is ℓ² (1 + 2c), where c is the largest coefficient of T_ℓ: 8 for T₄, 48 for T₆.
+    assert agrees("1.1e5", constant * (4**2 * 17) / (6**2 * 97))

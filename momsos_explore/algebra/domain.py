@@ -16,10 +16,10 @@ from .evaluation import EPSILON, FloatPolynomials, accurate_values, read_points
 from .frame import normalised
 from .from_sympy import sympy_relations, sympy_variables
 from .names import natural_order, read_names
-from .parser import lone_letters
 from .polynomial import Polynomial, PolynomialLike, as_polynomial, short_latex, terms_in
 from .relations import parse_relations
 from .tokens import tokenize
+from .words import lone_letters
 
 # A Domain, one constraint, a list of constraints, or None for all of space.
 DomainLike: TypeAlias = Any

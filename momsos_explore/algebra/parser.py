@@ -17,69 +17,16 @@ from ..errors import InputError, TooLargeError
 from ..settings import limits
 from . import terms as arithmetic
 from .coefficients import Coefficient, reciprocal, tidy, to_fraction, to_sympy
-from .names import GREEK, check_count, natural_order, split_product
 from .terms import Expansion, Terms
-from .tokens import Token, error_at, tokenize
+from .tokens import Token, error_at
+from .words import ROOTS, read_tokens
 
-_ROOTS = ("sqrt", "Sqrt")
-_FUNCTIONS = {
-    *("sin", "cos", "tan", "cot", "sec", "asin", "acos", "atan", "arcsin", "arccos", "arctan"),
-    *("sinh", "cosh", "tanh", "exp", "log", "ln", "log2", "log10", "abs", "min", "max", "sign"),
-    *("floor", "ceil"),
-}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _STARTS_ATOM = ("number", "name", "(", "frac")
 _ABSOLUTE = (
     "An absolute value is not a polynomial. In a constraint, |p| <= q is understood; "
     "elsewhere, square it."
 )
-
-
-def lone_letters(tokens: Sequence[Token]) -> set[str]:
-    """The names that are one letter, with or without an index."""
-    names = {token.value for token in tokens if token.kind == "name"}
-    return {name for name in names if len(name.rstrip("0123456789")) == 1}
-
-
-def read_tokens(text: str, known: Collection[str]) -> tuple[list[Token], tuple[str, ...]]:
-    """The tokens, with runs of letters split into variables, and those variables in order."""
-    raw = tokenize(text)
-    alone = lone_letters(raw) | set(known)
-    tokens, variables = [], set()
-    for token, following in zip(raw, [*raw[1:], None], strict=False):
-        name = token.value
-        if token.kind != "name":
-            tokens.append(token)
-        elif name not in known and (name in (*_ROOTS, "pi") or name.lower() in _FUNCTIONS):
-            tokens.append(token._replace(kind="reserved"))
-        else:
-            if name not in known and (function := _function_run_into(name)):
-                message = (
-                    f"{name} reads as {function}(...), which is no polynomial. Rename or remove it."
-                )
-                raise error_at(text, token.start, token.stop, message)
-            pieces = split_product(name, alone)
-            called = following and following.kind == "(" and following.start == token.stop
-            is_greek = name.rstrip("0123456789") in GREEK.values()
-            if called and pieces == [name] and name not in alone and not is_greek:
-                message = (
-                    f"{name}(...) looks like a function, and a polynomial has none. "
-                    f"For a product, write {name}*(...)."
-                )
-                raise error_at(text, token.start, token.stop, message)
-            tokens.extend(token._replace(value=piece) for piece in pieces)
-            variables.update(pieces)
-    check_count(variables)
-    return tokens, natural_order(variables)
-
-
-def _function_run_into(name: str) -> str | None:
-    """The sin of sinx. Only x, y and z count as arguments, so that cost stays a name."""
-    for function in ("sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs"):
-        argument = name.removeprefix(function)
-        if argument != name and argument.rstrip("0123456789") in ("x", "y", "z"):
-            return function
-    return None
 
 
 def parse_polynomial(text: str, known: Collection[str] = ()) -> tuple[Terms, tuple[str, ...]]:
@@ -318,7 +265,7 @@ class Parser:
             import sympy
 
             return self._constant(sympy.pi)
-        if token.value in _ROOTS:
+        if token.value in ROOTS:
             if self._next.value == "[" and self._text[token.start] == "\\":
                 raise self._error(token, "Write a higher root as a power, such as 2^(1/3).")
             with self._nested():

@@ -7,9 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from . import terms as arithmetic
-from .parser import DECIMAL_COMMA, Parser, is_decimal_comma, read_tokens
+from .parser import DECIMAL_COMMA, Parser, is_decimal_comma
 from .terms import Expansion, Terms
 from .tokens import Token, error_at
+from .words import read_tokens
 
 _OPERATORS = ("+", "-", "*", "/", "^", "relation")
 

@@ -16,7 +16,7 @@ from ..algebra.domain import Domain
 from ..algebra.polynomial import constant
 from ..errors import InputError, TooLargeError, blame, brief
 from ..measures.affine import shortened
-from ..measures.intervals import solve_on_line
+from ..measures.intervals import pieces_of
 
 MOST_MOMENTS = 61
 FLOAT_TOLERANCE = 1e-14
@@ -88,10 +88,6 @@ def read_interval(support: Any, argument: str) -> Interval:
 def interval_of(domain: Domain) -> Interval:
     if len(domain.variables) > 1:
         raise InputError(f"This is for one variable, and here are {', '.join(domain.variables)}.")
-    inequalities, equalities = (
-        [{e or (0,): to_fraction(c) for e, c in p.terms.items()} for p in group if p.terms]
-        for group in (domain.inequalities, domain.equalities)
-    )
-    if len(pieces := solve_on_line(inequalities, equalities)) != 1:
+    if len(pieces := pieces_of(domain)) != 1:
         raise InputError("These constraints do not describe one interval. Write a <= x <= b.")
     return pieces[0]

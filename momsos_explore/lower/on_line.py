@@ -15,12 +15,12 @@ from fractions import Fraction
 import numpy as np
 
 from ..algebra.bounding import is_bounded
-from ..algebra.coefficients import to_float, to_fraction
+from ..algebra.coefficients import to_float
 from ..algebra.display import read_only
 from ..algebra.frame import Frame
 from ..measures.atoms import fit_weights
 from ..measures.extremes import falls_without_end, minimizers
-from ..measures.intervals import solve_on_line, univariate
+from ..measures.intervals import pieces_of, univariate
 from ..sdp.options import Options
 from . import reasons
 from .attempt import Attempt
@@ -34,11 +34,7 @@ def minimize_on_line(
 ) -> Relaxation:
     """The roots of the derivative polish the program's points, and show that none is missing."""
     domain = problem.domain
-    inequalities, equalities = (
-        [{e: to_fraction(c) for e, c in p.terms.items()} for p in group if p.terms]
-        for group in (domain.inequalities, domain.equalities)
-    )
-    pieces, p = solve_on_line(inequalities, equalities), univariate(problem.minimized)
+    pieces, p = pieces_of(domain), univariate(problem.minimized)
     if not pieces or p.degree() < 1 or falls_without_end(p, pieces):
         return climb()
     value, points = minimizers(p, pieces)

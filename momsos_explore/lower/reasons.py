@@ -72,7 +72,7 @@ def empty(proved: bool) -> str:
     )
 
 
-def failure(problem: Problem, attempt: Attempt, refuted: bool, suspected_empty: bool) -> str:
+def failure(attempt: Attempt, refuted: bool, suspected_empty: bool) -> str:
     if suspected_empty:
         return (
             "No feasible point was found and the domain may be empty, but that could not be "

@@ -84,7 +84,7 @@ class _Outcome:
             return self._without_value(
                 Status.UNBOUNDED, reasons.unbounded_relaxation(problem, best)
             )
-        return self._without_value(Status.FAILED, reasons.failure(problem, best, refuted, False))
+        return self._without_value(Status.FAILED, reasons.failure(best, refuted, False))
 
     def _claim(self, attempt: Attempt, f: Any, bound: Fraction, sense: str) -> Claim:
         f, one = (polynomial(p, self._problem.variables) for p in (f, 1))
@@ -97,7 +97,7 @@ class _Outcome:
         trusted = solution.proved or self._evidence.bounded
         proof = prove(claim) if claim.is_rational and not trusted else None
         if not trusted and proof is None:
-            reason = reasons.failure(self._problem, attempt, False, suspected_empty=True)
+            reason = reasons.failure(attempt, False, suspected_empty=True)
             return self._without_value(Status.FAILED, reason)
         grams = solution.grams or [np.zeros(block.entries.shape) for block in sequence.blocks]
         numerical = Certificate(claim, Fraction(1), sequence.rows, grams)

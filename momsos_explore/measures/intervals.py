@@ -11,9 +11,20 @@ from typing import Any
 import flint
 
 from ..algebra.bounding import Interval
+from ..algebra.coefficients import to_fraction
+from ..algebra.domain import Domain
 from ..algebra.echelon import fraction, rational
 from ..algebra.terms import Terms
 from .affine import BITS
+
+
+def pieces_of(domain: Domain) -> list[Interval]:
+    """`solve_on_line` for a domain of at most one variable."""
+    inequalities, equalities = (
+        [{e or (0,): to_fraction(c) for e, c in p.terms.items()} for p in group if p.terms]
+        for group in (domain.inequalities, domain.equalities)
+    )
+    return solve_on_line(inequalities, equalities)
 
 
 def solve_on_line(inequalities: Sequence[Terms], equalities: Sequence[Terms]) -> list[Interval]:

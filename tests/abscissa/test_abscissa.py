@@ -249,3 +249,10 @@ def test_bad_input(arguments, argument, advice):
     with pytest.raises(mx.InputError, match=advice) as caught:
         mx.approximate_abscissa(*arguments)
     assert caught.value.argument == argument
+
+
+def test_the_truth_at_the_minimizer_and_the_relaxation_order():
+    a = mx.approximate_abscissa("s + 1 - (q - 1/4)^2", 1)
+    assert a.minimizer == pytest.approx([0.25], abs=1e-3)
+    assert (a.truth_at_minimizer, a.relaxation_order) == pytest.approx((-1, 1), abs=1e-6)
+    assert mx.approximate_abscissa("s^2 + s + q^6", 1).relaxation_order == 3

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from types import SimpleNamespace
 from typing import Any
 
 import cvxopt
@@ -59,27 +60,57 @@ def _sparse(values: Array, rows: Array, columns: Array, shape: tuple[int, int]) 
     return cvxopt.sparse(cvxopt.matrix(dense))
 
 
-class _Matrices:
-    """CVXOPT's G for each of `blocks`, made when it is asked for."""
+class _Symmetric(_Expression):
+    """A block. It is symmetric by construction, which PICOS would take long to confirm."""
 
-    def __init__(self, blocks: Sequence[AffineMap]) -> None:
+    hermitian = True
+
+    def __sub__(self, other: Any) -> Any:
+        return self if getattr(other, "is0", False) else super().__sub__(other)
+
+
+class _Stacked:
+    """CVXOPT's G for each block: iteration gives their sizes, and the last holds all the rows."""
+
+    def __init__(self, blocks: Sequence[AffineMap], whole: Any) -> None:
         self._blocks = blocks
+        self._whole = _sparse(-whole.data, _rows(whole), whole.indices.astype(int), whole.shape)
+        self._nothing = cvxopt.spmatrix([], [], [], (0, whole.shape[1]))
+
+    def __iter__(self) -> Iterator[Any]:
+        return (SimpleNamespace(size=block.matrix.shape) for block in self._blocks)
 
     def __getitem__(self, number: int) -> Any:
-        matrix = self._blocks[number].matrix
-        return _sparse(-matrix.data, _rows(matrix), matrix.indices.astype(int), matrix.shape)
+        return self._whole if number == len(self._blocks) - 1 else self._nothing
 
 
-class _BlockByBlock(CVXOPTSolver):
-    """PICOS's interface, but it does not hold a pointer for each unknown of all blocks at once."""
+class _Unrefined(CVXOPTSolver):
+    """`newton/kkt.py` refines its own solves, but PICOS has no option to tell CVXOPT so."""
+
+    def _handle_unsupported_options(self, *names: str) -> None:
+        super()._handle_unsupported_options(*names)
+        cvxopt.solvers.options["refinement"] = 0
+
+    def execute(self) -> Any:
+        try:
+            return super().execute()
+        finally:
+            cvxopt.solvers.options.pop("refinement", None)
+
+
+class _AllBlocksAtOnce(_Unrefined):
+    """PICOS's interface copies all earlier blocks for each one, at a cost of their square."""
 
     def __init__(self, problem: Any, blocks: Sequence[AffineMap]) -> None:
         super().__init__(problem)
         self._blocks = blocks
 
     def _import_lmi_constraint(self, constraint: Any) -> None:
-        self.int["Gs"] = _Matrices(self._blocks)
-        self.int["hs"].append(cvxopt.matrix(self._blocks[len(self.int["hs"])].offset))
+        if not self.int["hs"]:
+            whole = AffineMap.stacked(self._blocks)
+            self.int["Gs"] = _Stacked(self._blocks, whole.matrix)
+            self.int["hs"] = [cvxopt.matrix(0.0, (0, 1))] * len(self._blocks)
+            self.int["hs"][-1] = cvxopt.matrix(whole.offset)
 
 
 class Model:
@@ -111,7 +142,7 @@ class Model:
             self._cones.append(self._expression("scalars", self.scalars, (len(single), 1)) >= 0)
         zeros = {side: _Expression("0", (side, side)) for side in {b.side for b in self.matrices}}
         for number, block in enumerate(self.matrices):
-            matrix = self._expression(f"M{number}", block, (block.side,) * 2)
+            matrix = self._expression(f"M{number}", block, (block.side,) * 2, _Symmetric)
             self._cones.append(LMIConstraint(matrix, LMIConstraint.GE, zeros[block.side]))
         self._equations = []
         if count := len(program.equations.offset):
@@ -127,7 +158,9 @@ class Model:
         )
         self.problem.set_objective(sense, _Expression("objective", (1, 1), coefficients))
 
-    def _expression(self, name: str, affine: AffineMap, shape: tuple[int, int]) -> Any:
+    def _expression(
+        self, name: str, affine: AffineMap, shape: tuple[int, int], kind: Any = _Expression
+    ) -> Any:
         matrix, height = affine.matrix.tocsr(), len(affine.offset)
         rows = _rows(matrix)
         pieces, columns = np.divmod(matrix.indices.astype(int), self._width)
@@ -135,7 +168,7 @@ class Model:
         for k in set(pieces.tolist()) if self._variables[1:] else [0]:
             y, own = self._variables[k], pieces == k
             coefficients[y] = _sparse(matrix.data[own], rows[own], columns[own], (height, y.dim))
-        return _Expression(name, shape, coefficients)
+        return kind(name, shape, coefficients)
 
     def solve(self, solver: str, **options: Any) -> Any:
         options |= {"solver": solver, "primals": None, "duals": None, "verbosity": 0}
@@ -144,8 +177,8 @@ class Model:
         # CVXOPT takes the problem as it stands, so PICOS need not search for reformulations.
         self.problem.options.update(**options)
         if self._variables[1:]:
-            return _BlockByBlock(self.problem, self.matrices).execute()
-        return CVXOPTSolver(self.problem).execute()
+            return _AllBlocksAtOnce(self.problem, self.matrices).execute()
+        return _Unrefined(self.problem).execute()
 
     def iterate(self, x: Array | None, y: Array | None, z: Array | None) -> Iterate:
         """From vectors in CVXOPT's layout, where only one triangle of each matrix counts."""

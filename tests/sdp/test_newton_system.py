@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+import momsos_explore as mx
 from momsos_explore.sdp.newton import congruence, fronts, kkt, schur
 from momsos_explore.sdp.numeric import AffineMap
 
@@ -79,3 +80,16 @@ def test_the_step_solves_the_equations(monkeypatch, route, seed):
     read = np.concatenate([np.ones(seed, bool), *(np.triu(a == a).ravel() for a in squares)])
     image = s @ expected[:COUNT] - scale @ bz
     assert np.ravel(z)[read] == pytest.approx(image[read], abs=1e-9)
+
+
+def test_refinement_keeps_eleven_digits_in_an_ill_conditioned_program():
+    """The least integral of a sum of squares that is 1 at a point, from Legendre's polynomials."""
+    point, degrees = {"x": 0.5, "y": 0.3, "z": -0.2}, np.arange(5)
+    a, b, c = np.polynomial.legendre.legvander(list(point.values()), 4) ** 2 * (degrees + 0.5)
+    program = mx.Program()
+    program.nonnegative(p := program.polynomial(list(point), 8))
+    program.equal(p.subs(**point), 1)
+    solution = program.minimize(p.integral([f"-1 <= {x} <= 1" for x in point]))
+    expected = 1 / np.convolve(np.convolve(a, b), c)[:5].sum()
+    assert solution.value == pytest.approx(expected, abs=1e-11)
+    assert "refinement" not in cvxopt.solvers.options

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
+import cvxopt
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
@@ -90,7 +91,8 @@ class Congruence:
 
     def factors(self, scaling: dict[str, Any]) -> Array:
         """CVXOPT's R of each block."""
-        return np.array([scaling["rti"][k] for k in self.numbers], order="C")
+        stacked = cvxopt.matrix([scaling["rti"][k] for k in self.numbers])
+        return np.ascontiguousarray(stacked).reshape(-1, self.side, self.side)
 
     def products(self, factors: Array) -> Iterator[tuple[Array, Array]]:
         """Numbers of matrices, and a row for each. The next batch overwrites the rows."""

@@ -20,6 +20,9 @@ from ..status import OPTIMAL_ERROR
 
 _NEEDED = ("x", "y", "z", "tau", "gap", "pres", "dres", "pcost")
 _PATIENCE = 4
+# In exact arithmetic the residuals only fall. Once rounding has raised them by this factor, each
+# further step raises them more.
+_SPOILED = 30
 
 
 class WatcherRaised(BaseException):
@@ -61,6 +64,8 @@ class IterationLog:
     def _record(self, state: Mapping[str, Any]) -> None:
         merit = max(state["pres"], state["dres"], state["gap"] / max(1, abs(state["pcost"])))
         self._stalled = 0 if merit < 0.9 * self._least else self._stalled + 1
+        if merit > _SPOILED * self._least and self._least < OPTIMAL_ERROR:
+            self._stalled = _PATIENCE
         if merit < self._least:
             self._least = merit
             x, y, z = (np.array(state[name]).ravel() / state["tau"] for name in "xyz")

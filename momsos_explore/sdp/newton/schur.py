@@ -1,24 +1,22 @@
 """The Newton system's matrix SᵀS, straight from the sparse blocks.
 
 Its entry (k, l) sums trace(G_k V G_l V) over the blocks, with V = R Rᵀ. That spares the dense
-product of S with itself. But V has the squared condition of R, so each factorization is put to a
-test, and near the optimum it fails.
+product of S with itself. But V has the squared condition of R, so near the optimum each
+factorization is put to a test, and at last one fails.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
-import cvxopt
 import numpy as np
-from cvxopt import misc
 from scipy import sparse
 from scipy.linalg import lapack
 
 from ...algebra.numbers.arrays import Array
 from ..numeric import AffineMap
+from .cone import Cone, Scaling
 from .congruence import Congruence, packing
 from .least_squares import LeastSquares, Root, by_cholesky
 
@@ -35,24 +33,12 @@ class Schur:
         scalars: Any,
         blocks: Sequence[AffineMap],
         congruences: Sequence[Congruence],
-        dims: dict[str, Any],
+        cone: Cone,
     ) -> None:
-        self._scalars, self._congruences, self._dims = scalars, congruences, dims
-        whole = AffineMap.stacked(blocks).matrix
-        firsts = np.cumsum([0, *(block.side**2 for block in blocks)])
-        triangles, weights = zip(*(packing(block.side) for block in blocks), strict=True)
-        rows = whole[np.concatenate([a + own for a, own in zip(firsts, triangles, strict=False)])]
-        factors = np.repeat(np.concatenate(weights), np.diff(rows.indptr))
-        rows.data *= -factors
-        self._packed = sparse.vstack([-scalars, rows], format="csr") if dims["l"] else rows
-        self._transposed = self._packed.T.tocsr()
-        weighted = sparse.csr_array((-factors * rows.data, rows.indices, rows.indptr), rows.shape)
-        ends = np.cumsum([0, *map(len, triangles)])
-        self._pairings = [weighted[a:b].T.tocsr() for a, b in pairwise(ends)]
+        self._scalars, self._congruences, self._cone = scalars, congruences, cone
+        self._pairings = list(map(_pairing, blocks))
         self._memory = np.empty((scalars.shape[1],) * 2)
-        self._short = cvxopt.matrix(0.0, (self._packed.shape[0], 1))
-        self._long = cvxopt.matrix(0.0, (dims["l"] + sum(side**2 for side in dims["s"]), 1))
-        self._probe = np.random.default_rng(0).standard_normal(self._packed.shape[0])
+        self._probe = np.cos(np.arange(len(cone.counts)) ** 2.0)
 
     @classmethod
     def if_worthwhile(
@@ -60,36 +46,36 @@ class Schur:
         scalars: Any,
         blocks: Sequence[AffineMap],
         congruences: Sequence[Congruence],
-        dims: dict[str, Any],
+        cone: Cone,
     ) -> Schur | None:
         count, entries = scalars.shape[1], sum(block.side**2 for block in blocks)
         nonzeros = sum(block.matrix.nnz for block in blocks)
         if count < _LEAST_UNKNOWNS or _SPARSE_COST * nonzeros >= entries * count:
             return None
         alone = [Congruence(blocks, [k]) for g in congruences if g.numbers[1:] for k in g.numbers]
-        return cls(scalars, blocks, [g for g in congruences if not g.numbers[1:]] + alone, dims)
+        return cls(scalars, blocks, [g for g in congruences if not g.numbers[1:]] + alone, cone)
 
-    def factor(self, scaling: dict[str, Any]) -> LeastSquares | None:
-        """None if too few digits are left."""
-        upper, info = lapack.dpotrf(self._matrix(scaling).T, overwrite_a=True, clean=False)
+    def factor(self, scaling: Scaling, is_doubtful: bool) -> LeastSquares | None:
+        """For vectors that are not packed. None if too few digits are left."""
+        matrix, cone = self._matrix(scaling).T, self._cone
+        lower, info = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
         if info:
             return None
-        root = Root(upper, 1.0)
+        solve = by_cholesky(
+            Root(lower, 1.0),
+            lambda x: cone.scaled(cone.times(x), scaling, "T", "I"),
+            lambda z: cone.transposed(cone.scaled(z, scaling, "N", "I")),
+        )
+        return None if is_doubtful and not self._error(solve) < _MOST_ERROR else solve
 
-        def times(x: Array) -> Array:
-            return self._scaled(self._packed @ x, scaling, "T")
+    def _error(self, solve: LeastSquares) -> float:
+        """A solve projects on the range of S, so a second one should find nothing left."""
+        zero, counts = np.zeros(len(self._memory)), self._cone.counts
+        rest = solve(zero, self._probe)[1]
+        image, correction = rest + self._probe, rest + solve(zero, rest)[1]
+        return np.sqrt(counts @ correction**2 / (counts @ image**2))
 
-        def transposed(z: Array) -> Array:
-            return self._transposed @ self._scaled(z, scaling, "N")
-
-        image = times(root.solve(transposed(self._probe)))
-        correction = times(root.solve(transposed(self._probe - image)))
-        error = np.linalg.norm(correction) / np.linalg.norm(image)
-        if not error < _MOST_ERROR:
-            return None
-        return by_cholesky(root, times, transposed, int(error > 1e-12) + int(error > 1e-8))
-
-    def _matrix(self, scaling: dict[str, Any]) -> Array:
+    def _matrix(self, scaling: Scaling) -> Array:
         matrix = self._memory
         matrix.fill(0)
         if self._scalars.shape[0]:
@@ -102,10 +88,10 @@ class Schur:
                 matrix[block.columns[own]] += (pairing @ products.T[triangle]).T
         return matrix
 
-    def _scaled(self, packed: Array, scaling: dict[str, Any], trans: str) -> Array:
-        view = np.asarray(self._short).reshape(-1)
-        view[:] = packed
-        misc.unpack(self._short, self._long, self._dims)
-        misc.scale(self._long, scaling, trans=trans, inverse="I")
-        misc.pack(self._long, self._short, self._dims)
-        return view.copy()
+
+def _pairing(block: AffineMap) -> Any:
+    """From the triangle of a symmetric matrix to its inner product with each G_k."""
+    triangle, weights = packing(block.side)
+    rows = block.matrix[triangle]
+    values = rows.data * np.repeat(np.rint(weights**2), np.diff(rows.indptr))
+    return sparse.csc_array((values, rows.indices, rows.indptr), rows.shape[::-1]).tocsr()

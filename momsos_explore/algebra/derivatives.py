@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
@@ -23,7 +24,7 @@ class _Terms(NamedTuple):
     targets: Array
 
     def at(self, table: Array) -> Array:
-        return self.coefficients * table[self.variables, self.powers].prod(axis=0)
+        return self.coefficients * np.multiply.reduce(table[self.variables, self.powers])
 
     def derivatives(self, count: int) -> _Terms:
         slots, terms = np.nonzero(self.powers)
@@ -56,7 +57,7 @@ class AtPoint:
             np.repeat(np.arange(len(polynomials)), list(map(len, polynomials))),
         )
         self._degrees = np.arange(self._terms.powers.max(initial=0) + 1)
-        self._kept: dict[str, tuple[bytes, Array]] = {}
+        self._kept: tuple[bytes | None, dict[str, Array]] = (None, {})
 
     @cached_property
     def _first(self) -> _Terms:
@@ -74,41 +75,46 @@ class AtPoint:
         larger._terms = self._terms._replace(coefficients=np.abs(self._terms.coefficients))
         return larger
 
-    def _sums(self, kind: str, terms: _Terms, point: Array, size: int) -> Array:
-        key, kept = point.tobytes(), self._kept.get(kind)
-        if kept is None or kept[0] != key:
-            parts = terms.at(point[:, None] ** self._degrees)
-            sums = np.bincount(terms.targets, np.abs(parts) if kind == "sizes" else parts, size)
-            kept = self._kept[kind] = (key, sums.astype(float, copy=False))
-        return kept[1].copy()
+    def _at(self, point: Array) -> dict[str, Array]:
+        """What has been computed at `point`, starting with the powers of its coordinates."""
+        if (kept := self._kept)[0] != (key := point.tobytes()):
+            table = point[:, None] ** self._degrees
+            kept = self._kept = (key, {"table": table, "parts": self._terms.at(table)})
+        return kept[1]
 
     def values(self, point: Array) -> Array:
-        return self._sums("values", self._terms, point, self._shape[0])
+        return _sums(self._terms, self._at(point)["parts"], self._shape[0])
 
     def rounding(self, point: Array) -> Array:
         """How far rounding may have moved `values`."""
-        return ROUNDING * self._sums("sizes", self._terms, point, self._shape[0])
+        return ROUNDING * _sums(self._terms, np.abs(self._at(point)["parts"]), self._shape[0])
 
     def gradients(self, point: Array) -> Array:
         """A row for each polynomial."""
-        rows, count = self._shape
-        return self._sums("gradients", self._first, point, rows * count).reshape(self._shape)
+        if "gradients" not in (kept := self._at(point)):
+            sums = _sums(self._first, self._first.at(kept["table"]), math.prod(self._shape))
+            kept["gradients"] = sums.reshape(self._shape)
+        return kept["gradients"].copy()
 
     def hessian(self, point: Array, weights: Array) -> Array:
         """That of the weighted sum of the polynomials."""
         count = len(point)
         polynomials, entries = np.divmod(self._second.targets, max(1, count**2))
-        parts = weights[polynomials] * self._second.at(point[:, None] ** self._degrees)
+        parts = weights[polynomials] * self._second.at(self._at(point)["table"])
         return np.bincount(entries, parts, count**2).astype(float).reshape(count, count)
 
     def sparse_gradients(self, point: Array) -> Any:
-        parts = self._first.at(point[:, None] ** self._degrees)
+        parts = self._first.at(self._at(point)["table"])
         return _sparse(parts, self._first.targets, self._shape)
 
     def sparse_hessian(self, point: Array, weights: Array) -> Any:
         polynomials, entries = np.divmod(self._second.targets, len(point) ** 2)
-        parts = weights[polynomials] * self._second.at(point[:, None] ** self._degrees)
+        parts = weights[polynomials] * self._second.at(self._at(point)["table"])
         return _sparse(parts, entries, (len(point),) * 2)
+
+
+def _sums(terms: _Terms, parts: Array, size: int) -> Array:
+    return np.bincount(terms.targets, parts, size).astype(float, copy=False)
 
 
 def _sparse(parts: Array, places: Array, shape: tuple[int, int]) -> Any:

@@ -39,6 +39,8 @@ def _points_of(span: Array, count: int, degree: int) -> Array:
 
 def joint_eigenvalues(maps: Array, eig: Callable[[Array], Any] = np.linalg.eig) -> Array:
     """A generic combination has simple eigenvalues, so its eigenvectors serve every map."""
+    if maps.shape[1] == 1:
+        return maps[:, 0].T.real
     mix = np.random.default_rng(0).uniform(0.5, 1.5, len(maps))
     _, vectors = eig(np.tensordot(mix, maps, 1))
     return np.einsum("jk,ijk->ki", vectors.conj(), maps @ vectors).real
@@ -59,10 +61,12 @@ def candidate_atoms(
 
     one = {(0,) * count: Fraction(1)}
     given = [_multiples(moments, h, moments.basis(0), np.ones((1, 1))) for h in equalities if h]
-    for multipliers in ([one], [one, *inequalities]) if inequalities else ([one],):
+    known: dict[int, list[_Polynomials]] = {}
+    for multipliers in ([one], inequalities):
         for order in range(moments.order, max(0, moments.order - 2), -1):
             found = [v for g in multipliers if (v := _vanishing(moments, g, order)) is not None]
-            if found and (points := _common_zeros([*found, *given], count)) is not None:
+            known[order] = [*known.get(order, []), *found]
+            if found and (points := _common_zeros([*known[order], *given], count)) is not None:
                 yield points
 
 
@@ -111,25 +115,29 @@ def _common_zeros(groups: Sequence[_Polynomials], count: int) -> Array | None:
     The null space of their multiples plays the part of the range of a larger moment matrix, and
     if there are finitely many zeros it becomes flat.
     """
-    highest = max(group.degree for group in groups)
+    projectors: dict[int, Array] = {}
+    for degree, rows in groups:
+        projectors[degree] = projectors.get(degree, 0) + rows.T @ rows
+    highest = max(projectors)
     for top in range(highest, highest + _EXTENSION_DEGREES + 1):
         if (size := math.comb(count + top, count)) > _MOST_MONOMIALS:
             break
         report("extracting points")
         index = MonomialIndex(monomials(count, top))
         normal = np.zeros((size, size))
-        for degree, rows in groups:
-            projector = rows.T @ rows
+        for degree, projector in projectors.items():
             for places in index.products(monomials(count, top - degree), monomials(count, degree)):
                 normal[np.ix_(places, places)] += projector
         squares, directions = np.linalg.eigh(normal)
         null_space = directions[:, squares < GAP**2]
         previous = None
-        for level in range(top + 1):
+        for level in range(top + 1 if null_space.size else 0):
             rows = null_space[: math.comb(count + level, count)]
-            span, sizes, _ = np.linalg.svd(rows, full_matrices=False)
-            found = int(np.count_nonzero(sizes > GAP / 10))
-            if found == previous and 0 < found <= _MOST_ATOMS:
+            found = rows.shape[1] if level == top else np.linalg.matrix_rank(rows, GAP / 10)
+            if found > _MOST_ATOMS:
+                break
+            if found and found == previous:
+                span = np.linalg.svd(rows, full_matrices=False)[0]
                 return _points_of(span[:, :found], count, level)
             previous = found
     return None

@@ -72,11 +72,11 @@ class NonlinearProgram:
 
     def is_feasible(self, u: Array, distance: float = FEASIBLE_DISTANCE) -> bool:
         """Whether no constraint's zero set is further than `distance`, to first order."""
-        if not np.all(np.abs(u) < FARTHEST):
+        if not is_within_reach(u):
             return False
         slopes = np.abs(self.gradients(u)[1:]).sum(axis=1)
         allowed = distance * slopes + self.polynomials.rounding(u)[1:]
-        return bool(np.all(self._misses(u) <= allowed))
+        return bool((self._misses(u) <= allowed).all())
 
     def minimizers_from(self, start: Array, close: bool) -> list[KktPoint]:
         """Feasible local minimizers reached from `start`, which may already be `close` to one."""
@@ -97,7 +97,7 @@ class NonlinearProgram:
 
     def _descend(self, start: Array) -> KktPoint | None:
         rough = self._restored(self._downhill(start))
-        if not np.all(np.abs(rough) < FARTHEST):
+        if not is_within_reach(rough):
             return None
         for reach in (FINE_REACH, ROUGH_REACH):
             polished = self.newton(rough, reach)
@@ -137,12 +137,13 @@ class NonlinearProgram:
         """Gauss-Newton steps onto the constraints that `u` misses."""
         held = self.is_equality.copy()
         for _ in range(steps):
-            if not np.all(np.abs(u) < FARTHEST) or self.is_feasible(u, STALLED):
+            if not is_within_reach(u) or self.is_feasible(u, STALLED):
                 break
             held |= self._misses(u) > 0
             if (nearer := self._onto(u, held)) is None:
                 break
-            u = nearer
+            # Where a constraint is nearly flat, a full step lands so far out that few come back.
+            u = u + (step := nearer - u) / max(1, np.abs(step).max() / (2 + 2 * np.abs(u).max()))
         return u
 
     def _onto(self, u: Array, held: Array) -> Array | None:
@@ -152,7 +153,7 @@ class NonlinearProgram:
 
     def newton(self, u: Array, reach: float) -> KktPoint | None:
         """Solve the KKT equations of the constraints within `reach`; None if that goes astray."""
-        if not np.all(np.abs(u) < FARTHEST):
+        if not is_within_reach(u):
             return None
         start, count = u, len(u)
         slopes = np.linalg.norm(self.gradients(u)[1:], axis=1)
@@ -198,6 +199,10 @@ class NonlinearProgram:
             and bool(np.all(curvatures > max(firm, FLAT)))
         )
         return KktPoint(u, converged, regular, downhill)
+
+
+def is_within_reach(u: Array) -> bool:
+    return bool((np.abs(u) < FARTHEST).all())
 
 
 def has_strayed(u: Array, start: Array) -> bool:

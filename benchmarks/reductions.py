@@ -4,8 +4,18 @@ import timeit
 
 import momsos_explore as mx
 
+from .peers.contestant import forget
+
+NAMES = [f"x{i}" for i in range(10)]
+SYMMETRIC = " + ".join(f"{x}^4 - {x}^3" for x in NAMES) + f" + ({' + '.join(NAMES)})^2"
+
 CASES = [
     ("symmetry", mx.examples.motzkin_disc, 8),
+    (
+        "symmetry",
+        mx.examples.Example("A symmetric quartic in 10 variables", SYMMETRIC, mx.ball(NAMES), 2),
+        2,
+    ),
     (
         "eliminate",
         mx.examples.Example(
@@ -23,7 +33,7 @@ def timed(example: mx.examples.Example, order: int, **switch: bool) -> tuple[flo
             example.f, example.domain, [order], sense=example.sense, **switch
         ).status
 
-    return min(timeit.repeat(solve, number=1, repeat=5)), solve()
+    return min(timeit.repeat(solve, forget, number=1, repeat=5)), solve()
 
 
 if __name__ == "__main__":

@@ -23,13 +23,14 @@ from ..measures.sequences.forms import FormMoments
 from ..measures.sequences.moments import Moments
 from ..progress import task
 from ..sdp.options import Options
-from ..sdp.program import MatrixProgram
+from ..sdp.program import MatrixProgram, Symmetries
 from ..sdp.solve import DEFAULT_ACCURACY, FINEST_ACCURACY, solve
 from ..sdp.status import INACCURATE_ERROR, OPTIMAL_ERROR, Status
 from .moment_sequence import MomentSequence
 from .problem import Problem
 from .quadratic_module import Cliques, QuadraticModule, TermSparsity
 from .reductions.cliques import coupled_groups, find_cliques
+from .reductions.permutations import permutations
 from .reductions.scaling import choose_scaling
 from .reuse import sequence_for
 from .size import check_divisors, check_smallest_size
@@ -75,8 +76,19 @@ class MomentRelaxation:
         # A large objective needs more digits to give the user as many decimals.
         accuracy = max(FINEST_ACCURACY, DEFAULT_ACCURACY / max(1.0, to_float(self.size) / 10))
         program = moment_program(self.sequence, self.local)
-        self.solution = solve(program, self.options, accuracy, self._workspace)
+        self.solution = solve(program, self.options, accuracy, self._workspace, self._symmetries)
         return self
+
+    def _symmetries(self) -> Symmetries | None:
+        cone, index = self.cone, self.sequence.index
+        if not self.options.symmetry or cone.is_sparse or cone.matrices:
+            return None
+        # A symmetry such as (x, y) to (-y, -x) is a permutation once the centre has no minus sign.
+        signs = [-1 if c < 0 else 1 for c in cone.scaling.centre]
+        if not (found := permutations(self.local, *cone.local_terms, signs)):
+            return None
+        images = [index.find(index.keys(index.exponents[:, image])) for image in found]
+        return Symmetries(images, (np.array(signs) ** index.exponents).prod(axis=1))
 
     @cached_property
     def relative_error(self) -> float:

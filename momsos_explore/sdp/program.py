@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,13 @@ class Block:
 
     def trace(self) -> Iterable[tuple[int, Any]]:
         return (term for k in self.entries.diagonal() for term in self.forms[k].items())
+
+
+class Symmetries(NamedTuple):
+    """A program stays the same if an image permutes its unknowns, each taken with its sign."""
+
+    images: Sequence[Array]
+    signs: Array
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,7 +15,7 @@ from ..algebra.numbers.coefficients import to_float
 from ..algebra.numbers.echelon import CONSTANT, Echelon, fraction, rational
 from .options import Options
 from .presolve import Dependence, Pruning, find_dependence, nonzero_rows, prune_forced_zeros
-from .program import MatrixProgram
+from .program import MatrixProgram, Symmetries
 from .status import Status
 from .workspace import Workspace
 
@@ -136,11 +136,13 @@ def solve(
     options: Options,
     accuracy: float = DEFAULT_ACCURACY,
     workspace: Workspace | None = None,
+    symmetries: Callable[[], Symmetries | None] = lambda: None,
 ) -> Solution:
+    """The `symmetries` are asked for only if the program is large enough to gain by them."""
     if isinstance(reduction := reduce(program, options, workspace), Solution):
         return reduction
     _, columns, rows, equations, dependence, _ = reduction
-    verdict, complaint = _best_verdict(reduction, options.solver, accuracy)
+    verdict, complaint = _best_verdict(reduction, options.solver, accuracy, symmetries)
 
     values, determined = {}, {}
     if verdict.x is not None:
@@ -168,8 +170,11 @@ def solve(
     )
 
 
-def _best_verdict(reduction: Reduction, solver: str, accuracy: float) -> tuple[Verdict, str]:
+def _best_verdict(
+    reduction: Reduction, solver: str, accuracy: float, symmetries: Callable[[], Symmetries | None]
+) -> tuple[Verdict, str]:
     # SciPy and PICOS take most of a second to load, so they wait for the first solve.
+    from . import merging
     from .backend import solve_numeric
     from .numeric import Iterate, NumericProgram, Verdict, judge
 
@@ -193,5 +198,10 @@ def _best_verdict(reduction: Reduction, solver: str, accuracy: float) -> tuple[V
 
     # Eliminating equalities can leave an objective far smaller than it was written.
     size = min(size, 1.0)
-    best, complaint = solve_numeric(numeric.with_cost(cost / size), solver, accuracy, workspace)
+    numeric = numeric.with_cost(cost / size)
+    if merging.pays(numeric) and (found := symmetries()):
+        merged = merging.solve_merged(numeric, columns, found, solver, accuracy, workspace)
+        if merged is not None:
+            return merged.scaled(size), ""
+    best, complaint = solve_numeric(numeric, solver, accuracy, workspace)
     return best.scaled(size) if best.status.has_value else best, complaint

@@ -18,11 +18,11 @@ from .terms import (
     LONG_DENOMINATOR,
     Terms,
     derivative,
+    factors_of,
     is_rational,
     over_common_denominator,
     shifted_size,
     substitute_affine,
-    variables_in,
 )
 
 _CHUNK_ENTRIES = 1_000_000
@@ -121,9 +121,7 @@ class ExactValues:
     def __init__(self, terms: Terms) -> None:
         integers, self._denominator = over_common_denominator(terms)
         self._is_rational = is_rational(terms)
-        self._terms = [
-            (c, sum(e), [(i, e[i]) for i in variables_in(e)]) for e, c in integers.items()
-        ]
+        self._terms = [(c, sum(e), factors_of(e)) for e, c in integers.items()]
         self._powers = {power for _, _, own in self._terms for power in own}
         self._degree = max((degree for _, degree, _ in self._terms), default=0)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,12 @@ import numpy as np
 from ..errors import TooLargeError
 from ..settings import limits
 from .numbers.arrays import Array
+from .terms import factors_of
 
 # Exponents of many variables are widened to 64 bits only so many at a time.
 _CHUNK_ENTRIES = 500_000
+# In more variables, it is quicker to visit those of a monomial than to make an array of it.
+_LONG = 100
 
 
 @lru_cache(maxsize=16)
@@ -80,10 +83,18 @@ class MonomialIndex:
             if np.all(np.diff(self._sorted)):
                 break
 
+    @cached_property
+    def _weight_list(self) -> list[int]:
+        return self._weights.tolist()
+
     def __len__(self) -> int:
         return len(self.exponents)
 
     def keys(self, exponents: Any) -> Array:
+        if isinstance(exponents, list) and len(self._weights) > _LONG:
+            weights = self._weight_list
+            sums = (sum(k * weights[i] for i, k in factors_of(e)) % 2**64 for e in exponents)
+            return np.fromiter(sums, np.uint64, len(exponents))
         if len(exponents) > (step := 1 + _CHUNK_ENTRIES // max(1, len(self._weights))):
             chunks = (exponents[start : start + step] for start in range(0, len(exponents), step))
             return np.concatenate(list(map(self.keys, chunks)))

@@ -18,6 +18,8 @@ from .numbers.coefficients import Coefficient, tidy
 
 Exponent: TypeAlias = tuple[int, ...]
 Terms: TypeAlias = Mapping[Exponent, Coefficient]
+# A monomial by the variables that it holds, each with its power.
+Factors: TypeAlias = tuple[tuple[int, int], ...]
 
 # What a product of SymPy constants costs, in products of fractions.
 _IRRATIONAL_COST = 20
@@ -46,6 +48,10 @@ def degree(terms: Terms) -> int:
 def variables_in(exponent: Exponent) -> list[int]:
     numbers = _NUMBERS if len(exponent) <= len(_NUMBERS) else range(len(exponent))
     return list(compress(numbers, exponent))
+
+
+def factors_of(exponent: Exponent) -> Factors:
+    return tuple([(i, exponent[i]) for i in variables_in(exponent)])
 
 
 def used_variables(terms: Terms) -> list[int]:
@@ -90,6 +96,8 @@ def over_common_denominator(terms: Terms) -> tuple[Terms, int]:
 
 
 def product(left: Terms, right: Terms) -> dict[Exponent, Coefficient]:
+    if len(left) == 1 and not any(next(iter(left))):
+        return scaled(right, *left.values())
     if len(left) == len(right) == 1:
         ((a, c),), ((b, d),) = left.items(), right.items()
         return cleaned({tuple(map(add, a, b)): c * d})
@@ -114,12 +122,12 @@ def substitute_affine(
     """The terms of ``p(offsets + factors * x)``."""
     if len(offsets) < len(terms) and not any(offsets) and all(factor == 1 for factor in factors):
         return cleaned(terms)
-    used = {exponent: variables_in(exponent) for exponent in terms}
-    moved = {i for i in set().union(*used.values()) if offsets[i] or factors[i] != 1}
+    used = list(map(factors_of, terms))
+    moved = {i for i, _ in set().union(*used) if offsets[i] or factors[i] != 1}
     if not moved:
         return cleaned(terms)
     current, denominator = over_common_denominator(terms)
-    divisors = sum(math.prod(e[i] + 1 for i in own if offsets[i]) for e, own in used.items())
+    divisors = sum(math.prod(k + 1 for i, k in own if offsets[i]) for own in used)
     if divisors <= len(moved) * len(terms) and is_rational(terms):
         return _substituted_termwise(current, denominator, used, offsets, factors)
     for i in sorted(moved):
@@ -148,37 +156,47 @@ def _binomial(offset: Fraction, factor: Fraction, k: int, top: int) -> list[tupl
 def _substituted_termwise(
     integers: Terms,
     denominator: int,
-    used: Mapping[Exponent, list[int]],
+    used: Sequence[Factors],
     offsets: Sequence[Fraction],
     factors: Sequence[Fraction],
 ) -> dict[Exponent, Coefficient]:
     """Quicker than a pass for each variable, when each term has few of many."""
-    powers = {(i, e[i]) for e, own in used.items() for i in own}
+    powers = set().union(*used)
     expansions = {(i, k): _binomial(offsets[i], factors[i], k, k) for i, k in powers}
     units = {
         (i, k): math.lcm(offsets[i].denominator, factors[i].denominator) ** k for i, k in powers
     }
-    below = {e: math.prod(units[i, e[i]] for i in own) for e, own in used.items()}
-    common = math.lcm(*set(below.values()))
+    below = [math.prod(map(units.__getitem__, own)) for own in used]
+    common = math.lcm(*set(below))
     is_long = common.bit_length() > LONG_DENOMINATOR
-    result: dict[Exponent, Coefficient] = {}
-    for (exponent, own), c, unit in zip(
-        used.items(), integers.values(), below.values(), strict=True
-    ):
-        parts = [(exponent, fmpq(c, unit * denominator) if is_long else c * (common // unit))]
-        for i in own:
+    sums: dict[Factors, Coefficient] = {}
+    for own, c, unit in zip(used, integers.values(), below, strict=True):
+        parts: list[tuple[Factors, Coefficient]] = [
+            ((), fmpq(c, unit * denominator) if is_long else c * (common // unit))
+        ]
+        for i, k in own:
             parts = [
-                (e if j == e[i] else (*e[:i], j, *e[i + 1 :]), c * weight)
-                for e, c in parts
-                for j, weight in expansions[i, exponent[i]]
+                ((*held, (i, j)) if j else held, c * weight)
+                for held, c in parts
+                for j, weight in expansions[i, k]
             ]
-        for e, c in parts:
-            result[e] = result.get(e, 0) + c
-    if len(offsets) > _LONG_EXPONENT:
-        result = {_shared(e): c for e, c in result.items()}
-    if is_long:
-        return {e: Fraction(int(c.p), int(c.q)) for e, c in result.items() if c}
-    return _divided(result, denominator * common)
+        for held, c in parts:
+            sums[held] = sums.get(held, 0) + c
+    known, count = dict(zip(used, integers, strict=True)), len(offsets)
+    return {
+        known.get(held) or _exponent(held, count): (
+            Fraction(int(c.p), int(c.q)) if is_long else Fraction(c, denominator * common)
+        )
+        for held, c in sums.items()
+        if c
+    }
+
+
+def _exponent(factors: Factors, count: int) -> Exponent:
+    powers = [0] * count
+    for i, k in factors:
+        powers[i] = k
+    return _shared(tuple(powers)) if count > _LONG_EXPONENT else tuple(powers)
 
 
 def shifted_size(terms: Terms) -> int:
@@ -240,8 +258,8 @@ class Expansion:
             _check("terms", size, "expands to more than {} terms")
             work = size * len(base) * exponent // min(used + 1, len(base))
             _check("products", self._spent + work, "needs more than {} products to expand")
-        result = {(0,) * variable_count: Fraction(1)}
-        for _ in range(exponent):
+        result = dict(base) if exponent else {(0,) * variable_count: Fraction(1)}
+        for _ in range(exponent - 1):
             result = self.product(result, base)
         return result
 

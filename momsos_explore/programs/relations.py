@@ -22,6 +22,7 @@ class Relations:
         parts = [p for equation in equations for p in equation._parts.values()]
         self.noise = 0 if all(arithmetic.is_rational(p.terms) for p in parts) else IRRATIONAL_NOISE
         self._solved = Echelon(noise=self.noise)
+        self._freed: dict[Expression, Expression] = {}
         self.consistent = True
         for equation in equations:
             rows = defaultdict(list)
@@ -33,6 +34,11 @@ class Relations:
 
     def free(self, expression: Expression) -> Expression:
         """`expression` in the unknowns that the equations leave free."""
+        if expression not in self._freed:
+            self._freed[expression] = self._substituted(expression)
+        return self._freed[expression]
+
+    def _substituted(self, expression: Expression) -> Expression:
         rules = self._solved.rules
         parts = {key: p for key, p in expression._parts.items() if key not in rules}
         for pivot in expression._parts.keys() & rules.keys():

@@ -61,9 +61,15 @@ class Layout(NamedTuple):
     size: Size
 
     @classmethod
-    def of(cls, cone: QuadraticModule, polynomials: Sequence[Terms], options: Options) -> Layout:
-        """It refuses one that does not fit."""
-        noise, flips = symmetry_of(cone, polynomials, options)
+    def of(
+        cls,
+        cone: QuadraticModule,
+        polynomials: Sequence[Terms],
+        options: Options,
+        symmetry: tuple[Any, Array] | None = None,
+    ) -> Layout:
+        """It refuses one that does not fit. `symmetry` is `symmetry_of` them, if that is known."""
+        noise, flips = symmetry or symmetry_of(cone, polynomials, options)
         degree = max(map(arithmetic.degree, polynomials), default=0)
         if cone.term_sparsity is not None:
             return cls(noise, flips, *checked_pattern(cone, noise, degree))

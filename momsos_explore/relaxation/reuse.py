@@ -7,11 +7,10 @@ radius has changed.
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
 from copy import copy
 from typing import Any
 
-from ..algebra import Terms
+from ..algebra import Array, Terms
 from ..progress import announce_memory
 from ..sdp.options import Options
 from ..sdp.workspace import Workspace
@@ -37,11 +36,12 @@ def sequence_for(
     cone: QuadraticModule, objective: Terms, options: Options
 ) -> tuple[MomentSequence, Workspace | None]:
     """The sequence of `cone` for a local `objective`, and if it is kept, what its solves leave."""
-    key = _key(cone, [objective], options)
+    symmetry = symmetry_of(cone, [objective], options)
+    key = _key(cone, *symmetry, options)
     with _lock:
         found = _kept.pop(key, None)
     if found is None:
-        layout = Layout.of(cone, [objective], options)
+        layout = Layout.of(cone, [objective], options, symmetry)
         _make_room(layout.size.megabytes)
         found = MomentSequence(cone, [objective], options, layout=layout), Workspace()
     if is_kept := (megabytes := found[0].size.megabytes) <= _SHARE * limits.memory_mb:
@@ -63,8 +63,7 @@ def _make_room(megabytes: float) -> None:
             del _kept[next(iter(_kept))]
 
 
-def _key(cone: QuadraticModule, polynomials: Sequence[Terms], options: Options) -> Any:
-    noise, flips = symmetry_of(cone, polynomials, options)
+def _key(cone: QuadraticModule, noise: Any, flips: Array, options: Options) -> Any:
     matrices = [[p.terms for p in own.local._upper()] for own in cone.matrices]
     constraints = tuple(
         tuple(tuple(terms.items()) for terms in group) for group in (*cone.local_terms, *matrices)

@@ -75,7 +75,7 @@ class _Stacked:
     def __init__(self, blocks: Sequence[AffineMap], whole: Any) -> None:
         self._blocks = blocks
         self._whole = _sparse(-whole.data, _rows(whole), whole.indices.astype(int), whole.shape)
-        self._nothing = cvxopt.spmatrix([], [], [], (0, whole.shape[1]))
+        self._nothing = cvxopt.matrix(0.0, (0, whole.shape[1]))
 
     def __iter__(self) -> Iterator[Any]:
         return (SimpleNamespace(size=block.matrix.shape) for block in self._blocks)

@@ -18,7 +18,7 @@ import numpy as np
 from ...algebra.numbers.arrays import Array
 
 _LEAST_UNKNOWNS = 150
-_FRONT_WIDTH = 48
+_FRONT_WIDTH = 32
 # A front passes on a triangle of all open unknowns, so it should finish this share of them.
 _FINISHED = 0.3
 # How many times less arithmetic it takes to beat the dense routes.

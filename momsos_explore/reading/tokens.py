@@ -43,6 +43,7 @@ OVER = (
 _PATTERN = re.compile(
     rf"""[ ]*(?:
     (?P<plain>[-+^(),])
+  | (?P<letter>(?<=.)[A-Za-z][0-9]*(?=[-+*^)\ ]))
   | (?P<newline>\r\n|[\n\r]|\\\\)
   | (?P<over>{OVER})
   | (?P<psd>(?<![A-Za-z])(?:mx\.)?psd\ ?\((?=\s*\[))
@@ -127,8 +128,8 @@ def _tokens(text: str) -> list[Token]:
         value, (start, stop) = match[kind or 0], match.span(kind or 0)
         if kind == "plain":
             tokens.append(Token(*_SYMBOLS[value], start, stop))
-        elif kind == "name" and value in names:
-            tokens.append(Token(kind, names[value], start, stop))
+        elif value in names:
+            tokens.append(Token("name", names[value], start, stop))
         elif kind == "newline":
             tokens.append(Token("newline", "", start, stop))
         elif kind == "psd":
@@ -161,7 +162,7 @@ def _tokens(text: str) -> list[Token]:
                 f"'{value}' has no meaning here. Join constraints with a comma, 'and' or 'or'."
             )
             raise error_at(text, start, stop, message)
-        elif kind == "name":
+        elif kind in ("name", "letter"):
             try:
                 names[value] = canonical_name(value)
                 tokens.append(Token("name", names[value], start, stop))

@@ -21,6 +21,8 @@ from ...algebra.numbers.arrays import Array
 from ..numeric import AffineMap
 
 _BATCH_ENTRIES = 50_000
+# Fewer matrices at a time make the sparse products slow, so large ones may overflow the cache.
+_LEAST_BATCH, _OVERFLOW = 24, 10
 # A dense product pays with up to this many columns, or if a tenth of its entries are nonzero.
 _DENSE_WIDTH = 40
 # A block with this many nonzeros, and several an entry, is worth products of its own.
@@ -69,7 +71,8 @@ class Congruence:
         )
         self.owners, self.columns = np.array(numbers)[pairs // count], pairs % count
         depth = (np.arange(len(lines)) - first[pair])[line]
-        step, order = max(1, _BATCH_ENTRIES // side**2), np.argsort(heights, kind="stable")
+        fitting, order = _BATCH_ENTRIES / side**2, np.argsort(heights, kind="stable")
+        step = int(max(1, fitting, min(_LEAST_BATCH, _OVERFLOW * fitting)))
         rank = np.argsort(order)[pair][line]
         by_rank = np.argsort(rank, kind="stable")
         ends = np.searchsorted(rank[by_rank], np.arange(0, len(order) + step, step))

@@ -32,7 +32,7 @@ _CHOLESKY_RCOND = 1e-14
 # Beside a sparse QR, each equation costs one more solve a step.
 _FEW_EQUATIONS = 4
 # A solve that misses by less is far more accurate than the iterate that it serves.
-_CLEAN = 1e-11
+_CLEAN = 1e-10
 # For a step's first solve, whose error enters the other two. Those get one.
 _MOST_CORRECTIONS = 2
 

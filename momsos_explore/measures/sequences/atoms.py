@@ -9,7 +9,7 @@ global optimality and extracting solutions in GloptiPoly", 2005).
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -118,29 +118,49 @@ def _common_zeros(groups: Sequence[_Polynomials], count: int) -> Array | None:
     projectors: dict[int, Array] = {}
     for degree, rows in groups:
         projectors[degree] = projectors.get(degree, 0) + rows.T @ rows
-    highest = max(projectors)
+    highest, earlier = max(projectors), 0
     for top in range(highest, highest + _EXTENSION_DEGREES + 1):
-        if (size := math.comb(count + top, count)) > _MOST_MONOMIALS:
+        if math.comb(count + top, count) > _MOST_MONOMIALS:
             break
         report("extracting points")
-        index = MonomialIndex(monomials(count, top))
-        normal = np.zeros((size, size))
-        for degree, projector in projectors.items():
-            for places in index.products(monomials(count, top - degree), monomials(count, degree)):
-                normal[np.ix_(places, places)] += projector
-        squares, directions = np.linalg.eigh(normal)
-        null_space = directions[:, squares < GAP**2]
-        previous = None
-        for level in range(top + 1 if null_space.size else 0):
+        if not (null_space := _null_space(projectors, count, top)).size:
+            break
+        nullity, previous = null_space.shape[1], 0
+        for level in range(top + 1):
             rows = null_space[: math.comb(count + level, count)]
-            found = rows.shape[1] if level == top else np.linalg.matrix_rank(rows, GAP / 10)
-            if found > _MOST_ATOMS:
-                break
-            if found and found == previous:
+            found = nullity if level == top else np.linalg.matrix_rank(rows, GAP / 10)
+            if 0 < found == previous <= _MOST_ATOMS:
                 span = np.linalg.svd(rows, full_matrices=False)[0]
                 return _points_of(span[:, :found], count, level)
-            previous = found
+            below, previous = previous, found
+        # Growth at the fastest rate goes on for ever (Gotzmann's persistence theorem). It could be
+        # that of zeros at infinity, but those would have lowered the rank of the rows below.
+        if below == earlier and nullity == fastest_growth(earlier, top - 1):
+            break
+        earlier = nullity
     return None
+
+
+def _null_space(projectors: Mapping[int, Array], count: int, top: int) -> Array:
+    """That of all multiples up to degree `top`, of the polynomials that a projector spans."""
+    index = MonomialIndex(monomials(count, top))
+    normal = np.zeros((len(index), len(index)))
+    for degree, projector in projectors.items():
+        for places in index.products(monomials(count, top - degree), monomials(count, degree)):
+            normal[np.ix_(places, places)] += projector
+    squares, directions = np.linalg.eigh(normal)
+    return directions[:, squares < GAP**2]
+
+
+def fastest_growth(value: int, degree: int) -> int:
+    """Macaulay's bound on the next value of a Hilbert function that has `value` at `degree`."""
+    bound = 0
+    for k in range(degree, 0, -1):
+        n = k - 1
+        while math.comb(n + 1, k) <= value:
+            n += 1
+        value, bound = value - math.comb(n, k), bound + math.comb(n + 1, k + 1)
+    return bound
 
 
 def fit_weights(moments: Moments, points: Array) -> Array:

@@ -3,17 +3,20 @@
 import statistics
 import subprocess
 import sys
+import time
 from functools import partial
 from typing import Any
 from unittest.mock import patch
 
+import numpy as np
 import sympy
 from cvxopt import solvers
 
 import momsos_explore as mx
+from momsos_explore.sdp.newton.kkt import KktSolver
 
 from .peers.contestant import clock, forget
-from .peers.problems import Problem, dense_text, six_problems
+from .peers.problems import Problem, dense_text, other_kinds, six_problems
 
 REPEATS = 7
 
@@ -34,30 +37,39 @@ def seconds(work: Any, fresh: bool = True) -> float:
     return clock() - start
 
 
-def share_outside(problem: Problem, step: int | None = None) -> float:
-    """The Newton steps count as the solver's, and PICOS as outside.
+def timed(function: Any, spent: list[float]) -> Any:
+    def call(*arguments: Any, **options: Any) -> Any:
+        start = time.process_time()
+        try:
+            return function(*arguments, **options)
+        finally:
+            spent.append(time.process_time() - start)
+
+    return call
+
+
+def shares(problem: Problem, step: int | None = None) -> tuple[float, float]:
+    """Those of the time outside the solver, and in CVXOPT's own code. PICOS counts as outside.
 
     A slider's `step` scales a term of the objective, after a solve of the problem as it stands.
     """
-    inside, conelp = [], solvers.conelp
+    inside, newton, factor = [], [], KktSolver.factor
+    timed_factor = timed(lambda *arguments: timed(factor(*arguments), newton), newton)
 
-    def timed(*arguments: Any, **options: Any) -> Any:
-        start = clock()
-        try:
-            return conelp(*arguments, **options)
-        finally:
-            inside.append(clock() - start)
-
-    f = problem.f
+    f, sparsity = problem.f, "correlative" if problem.cliques else None
+    solve = partial(mx.minimize, domain=problem.domain, order=problem.order, sparsity=sparsity)
     if step is not None:
-        mx.minimize(f, problem.domain, problem.order)
+        solve(f)
         p = mx.polynomial(f)
         top = max(p.terms, key=sum)
         f += f" + ({mx.Polynomial({top: p.terms[top] * (step + 1) / 100}, p.variables)})"
-    with patch.object(solvers, "conelp", timed):
-        total = seconds(partial(mx.minimize, f, problem.domain, problem.order), step is None)
-    assert inside
-    return 1 - sum(inside) / total
+    with (
+        patch.object(solvers, "conelp", timed(solvers.conelp, inside)),
+        patch.object(KktSolver, "factor", timed_factor),
+    ):
+        total = seconds(partial(solve, f), step is None)
+    assert inside and newton
+    return 1 - sum(inside) / total, (sum(inside) - sum(newton)) / total
 
 
 def main() -> None:
@@ -70,11 +82,13 @@ def main() -> None:
     theirs = seconds(lambda: sympy.Poly(sympy.sympify(python)))
     count = len(mx.polynomial(text).terms)
     print(f"{count} terms are read in {parsing:.3f} s, {theirs / parsing:.0f} times SymPy's speed.")
-    print("\n| time outside the solver | afresh | under a slider |\n| --- | --- | --- |")
-    for problem in six_problems():
-        share = statistics.median(share_outside(problem) for _ in range(REPEATS))
-        moved = statistics.median(share_outside(problem, step) for step in range(REPEATS))
-        print(f"| {problem.title} | {share:.0%} | {moved:.0%} |", flush=True)
+    print("\n| problem | CVXOPT's own code | Newton systems | outside | outside, under a slider |")
+    print("| --- " * 5 + "|")
+    for problem in [*six_problems(), *(p for p in other_kinds() if isinstance(p, Problem))]:
+        outside, own = np.median([shares(problem) for _ in range(REPEATS)], axis=0)
+        moved = statistics.median(shares(problem, step)[0] for step in range(REPEATS))
+        cells = (f"{share:.0%} |" for share in (own, 1 - own - outside, outside, moved))
+        print(f"| {problem.title} |", *cells, flush=True)
 
 
 if __name__ == "__main__":

@@ -24,8 +24,9 @@ from .formulation import program_of
 from .hierarchy import Hierarchy
 from .poles import falling_pole
 from .projection import as_written
+from .rescaling import Rescaling
 from .result import Relaxation
-from .retries import Rescaling, best_order, climb, suited, verified
+from .retries import best_order, climb, suited, verified
 from .sparse_hint import sparse_hint
 
 
@@ -61,8 +62,8 @@ def minimize(
     certificate : {"putinar", "schmudgen"}
         Schmüdgen's also multiplies sums of squares by products of the inequalities.
     scale, symmetry, eliminate, presolve : bool
-        The reductions: centring and scaling, sign symmetries, elimination of equalities and
-        removal of forced zeros. None changes the relaxation's value.
+        The reductions: centring and scaling, symmetries of sign and of permutation, elimination of
+        equalities and removal of forced zeros. None changes the relaxation's value.
     sparsity : {"correlative", "term", "both"}, optional
         Give each clique of interacting variables blocks of its own, or each group of monomials
         whose products meet the problem's terms, or both. Far more variables fit, and the bound at

@@ -201,7 +201,11 @@ class Subdivision:
         if is_accurate and own.has_atoms(relaxation):
             boxes = [_closed_by(own.atom_box(relaxation), box) for box in boxes]
         is_enclosed = all(is_bounded(side) for box in boxes for side in box)
-        if is_enclosed and all(map(all if is_accurate else any, shrunk)):
+        # Across a valley of minimizers a box would shrink for ever. A regular one lies in none.
+        is_valley = is_accurate and not any(
+            p.regular for p in _inside(self._extraction.points, cell.box) if p.value <= ceiling
+        )
+        if is_enclosed and all(map(all if is_valley else any, shrunk)):
             for box in boxes:
                 self._add(Cell(box, cell.floor, _inside(points, box)), relaxation, own)
         elif is_enclosed and (not is_accurate or _may_hide_points(relaxation, own, points)):

@@ -77,9 +77,11 @@ def test_a_tilt_below_the_solvers_error_picks_the_right_point():
     assert result.points == pytest.approx(np.array([[0.001, 0]]), abs=1e-10) and result.complete
 
 
-def test_a_narrow_valley_with_no_domain():
-    result = mx.minimize("100 (y - x^2)^2 + (1 - x)^2")
-    assert result.points.tolist() == [[1, 1]] and result.complete
+@pytest.mark.parametrize("steepness", [10, 50, 100, 300])
+@pytest.mark.parametrize("x", [1, 0.5, 2, -1.5])
+def test_a_narrow_valley_with_no_domain(steepness, x):
+    result = mx.minimize(f"{steepness} (y - x^2)^2 + ({x} - x)^2")
+    assert result.points.tolist() == [[x, x**2]] and result.complete
 
 
 def test_products_of_constraints_are_tried():

@@ -173,6 +173,8 @@ class Conclusion:
         error = max(solved.error, to_float(best.lower - finding.floor))
         if best.status is Status.OPTIMAL and error <= allowed:
             reason = explanations.not_attained(problem, best_value, best)
+            if lowest and lowest.value - best.lower <= error and self._extraction.escapes(lowest):
+                reason = explanations.attained_far_out(problem)
             value = min(best.lower, lowest.value) if lowest else best.lower
             return replace(
                 solved, reason=reason, bound=problem.sign * to_float(value) + 0.0, error=error

@@ -90,6 +90,14 @@ def not_attained(problem: Problem, best_value: float | None, relaxation: MomentR
     return f"{text} {_remedy(problem, relaxation)}"
 
 
+def attained_far_out(problem: Problem) -> str:
+    optimum, optimizer, side = _words(problem)
+    return (
+        f"This bounds the {optimum} from {side}, and best_point comes within its error. That point "
+        f"lies far along a flat valley, so it may be no {optimizer}. To tell, bound the domain."
+    )
+
+
 def _remedy(problem: Problem, relaxation: MomentRelaxation) -> str:
     if relaxation.sequence.is_coarse:
         return f"A sparse_order above {relaxation.options.sparse_order} may do better."

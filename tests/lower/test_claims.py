@@ -84,6 +84,20 @@ def test_a_narrow_valley_with_no_domain(steepness, x):
     assert result.points.tolist() == [[x, x**2]] and result.complete
 
 
+@pytest.mark.parametrize(
+    ("steepness", "power", "x"), [(10**4, 2, 1), (1000, 2, 2), (100, 2, 10), (1000, 3, -1.5)]
+)
+def test_rounding_in_a_steep_valley_does_not_multiply_its_minimizer(steepness, power, x):
+    result = mx.minimize(f"{steepness} (y - x^{power})^2 + ({x} - x)^2")
+    assert result.points.tolist() == [[x, x**power]]
+
+
+def test_a_point_that_meets_the_bound_far_out_is_not_denied():
+    result = mx.minimize("10000 (y - x^3)^2 + (1 - x)^2")
+    assert result.best_point.tolist() == [1, 1]
+    assert result.exact or "best_point comes within its error" in result.reason
+
+
 def test_products_of_constraints_are_tried():
     result = mx.minimize("x y", "x >= 2, y >= 3")
     assert (result.bound, result.points.tolist()) == (6, [[2, 3]]) and "products" in result.reason

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -56,6 +56,11 @@ class FeasiblePoint:
 def satisfies_exactly(domain: Domain, point: Sequence[Fraction]) -> bool:
     inside = all(exact_value(g.terms, point) >= 0 for g in domain.inequalities)
     return inside and not any(exact_value(h.terms, point) for h in domain.equalities)
+
+
+def _are_near(u: Array, v: Array) -> bool:
+    """Whether rounding could part them so far, as in a narrow valley far from the centre."""
+    return bool(np.abs(u - v).max(initial=0) < _SAME_POINT * np.abs(u).max(initial=1))
 
 
 class LocalSearch:
@@ -214,15 +219,20 @@ class LocalSearch:
         kept: list[tuple[FeasiblePoint, Array]] = []
         for one in sorted(tied, key=lambda c: (not c.rational, not c.regular, c.value)):
             u = self.scaling.local_point(one.point)
-            if not any(self._same(one, u, other, v) for other, v in kept):
+            twins = (k for k, (other, v) in enumerate(kept) if self._same(one, u, other, v))
+            if (k := next(twins, None)) is None:
                 kept.append((one, u))
+            elif one.regular and _are_near(u, kept[k][1]):
+                # A search can end on the exact point without having shown that it is regular.
+                kept[k] = (replace(kept[k][0], regular=True), kept[k][1])
         return [one for one, _ in sorted(kept, key=lambda k: tuple(k[1].round(7)))]
 
     def _same(self, first: FeasiblePoint, u: Array, second: FeasiblePoint, v: Array) -> bool:
         distance = np.abs(u - v).max(initial=0)
         if first.regular and second.regular:
-            return bool(distance < _SAME_REGULAR_POINT)
-        if distance < _SAME_POINT or np.abs((u - v) * self._zoom).max() > SAME_VALLEY:
+            if distance < _SAME_REGULAR_POINT or not _are_near(u, v):
+                return bool(distance < _SAME_REGULAR_POINT)
+        elif distance < _SAME_POINT or np.abs((u - v) * self._zoom).max() > SAME_VALLEY:
             return bool(distance < _SAME_POINT)
         # Not the midpoint, where a symmetric problem may have a third minimizer.
         share = Fraction(8, 21)

@@ -275,6 +275,13 @@ def test_random_tables_come_back_as_written():
         assert found.rows.tolist() == (np.flatnonzero(whole) + len(title) + 2).tolist()
 
 
+def test_a_workbook_whose_index_points_before_its_start():
+    data = bytearray(workbook([["a", "b"], [1, 2], [3, 4]]))
+    data[-3] = 9  # The highest byte of the place of the archive's index.
+    with pytest.raises(mx.InputError, match="could not be read"):
+        cloud(bytes(data))
+
+
 def test_random_damage_raises_only_input_errors():
     book, read = workbook([["a", "b"], [1, 2], [3, 4]]), 0
     for seed in range(SEEDS):

@@ -35,7 +35,10 @@ def read_workbook(data: bytes) -> Table:
         names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         sheet = _first_table(map(book.get_sheet_by_name, names))
         cells: list[list[Any]] = [] if sheet is None else sheet.to_python()
+    except InputError:
+        raise
     except (
+        ValueError,
         CalamineError,
         zipfile.BadZipFile,
         zlib.error,

@@ -198,6 +198,6 @@ def _minimizers(c: Sequence[tuple[Fraction, Fraction]]) -> tuple[Fraction, list[
         values.append(fraction(top[2 * degree]))
         angles.append(-math.pi)
     size = sum(abs(a) + abs(b) for a, b in c)
-    best = sorted({angles[k] for k in lowest(values, [Fraction(size)] * len(values), _NOISE)})
+    best = sorted({angles[k] for k in lowest(values, [_NOISE * size] * len(values))})
     least = min(values)
     return least if abs(least) > _NOISE * size else Fraction(0), best

@@ -12,21 +12,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..algebra import Scaling, to_float
-from ..algebra.critical_points import falls_without_end, minimizers
+from ..algebra.critical_points import falls_without_end, is_rounded, minimizers
 from ..algebra.numbers.arrays import NOISE
-from ..algebra.numbers.coefficients import simplest_near
-from ..algebra.numbers.echelon import fraction, rational
 from ..algebra.sets.bounding_box import is_bounded
 from ..algebra.sets.intervals import pieces_of, univariate
+from ..algebra.terms import is_rational
 from ..relaxation.local_search.feasible_points import FeasiblePoint
 from ..relaxation.moment_relaxation import MomentRelaxation
 from ..relaxation.problem import Problem
 from . import explanations
 from .finding import Finding
-
-# An irrational root is kept to 128 bits, or 38 digits, so a shorter fraction is the root itself.
-_LONGEST_FRACTION = 2**64
-_TAIL = Fraction(1, 10**36)
 
 
 class Univariate(NamedTuple):
@@ -48,11 +43,9 @@ class Univariate(NamedTuple):
             return None
         linear_ends = [g.degree for g in domain.inequalities] == [1, 1]
         borrows = linear_ends and p.degree() % 2 == 0 and is_bounded(pieces[0]) and not products
-        value, points = minimizers(p, pieces)
-        # At irrational minimizers a minimum such as 0 comes out with a tail of rounding.
-        size = fraction(type(p)([abs(c) for c in p.coeffs()])(rational(max(map(abs, points)))))
-        is_rational = all(x.denominator < _LONGEST_FRACTION for x in points)
-        return cls(value if is_rational else simplest_near(value, size * _TAIL), points, borrows)
+        value, points, doubt = minimizers(p, pieces, is_rational(problem.minimized))
+        # Terms that cancel can use up all the digits of an irrational coefficient.
+        return cls(value, points, borrows) if doubt <= Fraction(NOISE) * (1 + abs(value)) else None
 
     def scalings(self) -> Iterator[Scaling]:
         """Those in which the minimizers are of size 1."""
@@ -64,7 +57,7 @@ class Univariate(NamedTuple):
 
     def finding(self, scaling: Scaling) -> Finding:
         points = [
-            FeasiblePoint((x,), self.value, 0.0, True, x.denominator < _LONGEST_FRACTION, scaling)
+            FeasiblePoint((x,), self.value, 0.0, True, not is_rounded(x), scaling)
             for x in self.points
         ]
         return Finding(self.value, points, True, explanations.BY_ROOTS)

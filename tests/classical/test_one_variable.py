@@ -47,6 +47,20 @@ def test_minimum_against_the_derivative(domain, degree):
     assert r.points.ravel() == pytest.approx(points, abs=1e-6)
 
 
+@pytest.mark.parametrize("factor", ["1", "sqrt(2)"])
+@pytest.mark.parametrize(("centre", "unit"), [(0, 1), (130, 3e-4), (-(10**4), 1e-3), (10**13, 1)])
+@pytest.mark.parametrize("cut", ["8 u + 3 u^2 <= 5", "u <= 2"])
+def test_the_minimum_survives_terms_that_cancel_far_from_zero(factor, centre, unit, cut):
+    base, u = Series([0, 0, -5, 1, 0, 0, 3]), f"((x - ({centre}))/{unit})"
+    place = (np.sqrt(31) - 4) / 3 if "8" in cut else brentq(base.deriv(), 0.5, 1)
+    f = f"{factor} (-5 {u}^2 + {u}^3 + 3 {u}^6)"
+    r = mx.minimize(f, [f"{u} >= 0", cut.replace("u", u)])
+    assert r.bound == pytest.approx(base(place) * (1 if factor == "1" else 2**0.5), rel=1e-12)
+    assert (r.points.ravel() - centre) / unit == pytest.approx(
+        [place], abs=2 * math.ulp(centre) / unit + 1e-9
+    )
+
+
 def test_all_the_minimizers_of_a_chebyshev_polynomial():
     c = np.polynomial.chebyshev.cheb2poly([0] * 20 + [1])
     r = mx.minimize(of(c), "-1 <= x <= 1")

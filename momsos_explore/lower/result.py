@@ -69,9 +69,9 @@ class Relaxation(Displayed, MomentQueries):
     certificate : Certificate or None
         The sum-of-squares side. For an empty domain it writes -1 as a nonnegative polynomial.
     unknowns : int
-        The moments that reached the solver.
+        The moments that the reductions leave, before a permutation symmetry merges any.
     block_sizes : tuple of int
-        The sizes of the matrices that reached it.
+        The sizes of the matrices at that stage.
     """
 
     _problem: Problem

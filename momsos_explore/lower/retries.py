@@ -78,23 +78,28 @@ def best_order(problem: Problem, options: Options, products: bool, solve: Solve)
         for relaxation in chain([first], map(first.rescaled, line.scalings())):
             if (found := solve(problem, relaxation)).exact and found.certificate:
                 return replace(found, certificate=replace(found.certificate, _borrows=line.borrows))
-    best = _most_reliable(problem, climb(problem, options, products, solve))
+    best = _most_reliable(problem, climbed := climb(problem, options, products, solve))
     if best.exact or best.status is Status.INFEASIBLE or best._falls or not is_plain:
         return best
     if line is not None:
         return with_minimizers(best, line.finding(best._scaling))
-    return best if options.sparsity else _stronger(problem, options, products, solve, best)
+    is_open = not all(map(is_bounded, box_around(problem.domain)))
+    is_rough = any(own.status in (Status.INACCURATE, Status.FAILED) for own in climbed)
+    is_weak = is_open and (problem.written or problem.domain.matrices)
+    if options.sparsity or (best.status is Status.OPTIMAL and not is_rough and not is_weak):
+        return best
+    return _stronger(problem, options, products, solve, best, is_open)
 
 
 def _stronger(
-    problem: Problem, options: Options, products: bool, solve: Solve, best: Relaxation
+    problem: Problem,
+    options: Options,
+    products: bool,
+    solve: Solve,
+    best: Relaxation,
+    is_open: bool,
 ) -> Relaxation:
     """What to try when no order has settled the problem, the cheapest first."""
-    is_open = not all(map(is_bounded, box_around(problem.domain)))
-    if best.status is Status.OPTIMAL and not (
-        is_open and (problem.written or problem.domain.matrices)
-    ):
-        return best
     if curve := falling_curve(problem.minimized, problem.domain):
         return without_end(best, explanations.unbounded_problem(problem, curve))
     if not products:

@@ -40,6 +40,11 @@ def test_motzkin_on_a_wide_box(order):
     assert result.error < 1e-6 and "min = 0 at" in repr(result)
 
 
+def test_an_accurate_last_order_does_not_end_the_search_after_rough_ones():
+    result = mx.minimize(f"({MOTZKIN})/10 + 0.319", "x^2 <= 900, y^2 <= 900")
+    assert (result.bound, result.points.tolist()) == (0.319, CORNERS)
+
+
 def test_what_is_not_settled_is_given_as_an_interval(monkeypatch):
     monkeypatch.setattr(retries, "_affordable", lambda *_: 0)
     monkeypatch.setattr(retries, "by_identity", lambda *_: None)

@@ -56,6 +56,19 @@ def chain(count: int) -> tuple[float, float, float]:
     return statistics.median(times), megabytes, clock() - start
 
 
+def growth() -> float:
+    """From 100 to 500 variables. The two take turns, since a shared machine changes its pace."""
+
+    def seconds(count: int) -> float:
+        return solve(*rosenbrock(count), 2, "correlative", 0)[0]
+
+    def short() -> float:
+        return statistics.mean(seconds(100) for _ in range(2))
+
+    rounds = [(short(), seconds(500), short()) for _ in range(7)]
+    return statistics.median(2 * long / (before + after) for before, long, after in rounds)
+
+
 def main() -> None:
     print("| variables | seconds | peak memory (MB) | `rationalize()` (s) |\n" + "| --- " * 4 + "|")
     for count in REPEATS:
@@ -63,6 +76,7 @@ def main() -> None:
             seconds, megabytes, exact = fresh.submit(chain, count).result()
         print(f"| {count} | {seconds:.2f} | {megabytes:.0f} | {exact:.1f} |", flush=True)
     solve(generalized_rosenbrock(4), None, 2, "both", 1)
+    print(f"\n500 variables take {growth():.1f} times as long as 100.")
     print("\n| function | sparsity | largest block | unknowns | seconds |\n" + "| --- " * 5 + "|")
     for name, f, order, minimum in [
         ("generalized Rosenbrock", generalized_rosenbrock(100), 2, 1),

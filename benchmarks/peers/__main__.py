@@ -19,6 +19,7 @@ from .problems import Christoffel, Problem, other_kinds, six_problems
 OURS = "momsos_explore"
 LIMIT = 45
 REPEATS = 7
+ROUNDS = 5
 TOLERANCE = 1e-4
 WARM_UP = Problem("", "x^4 - x y + y", "x^2 + y^2 <= 1", 2, math.nan)
 ONE_THREAD = dict.fromkeys(
@@ -59,6 +60,17 @@ def race(python: str, tool: str, problem: Problem | Christoffel) -> Outcome:
     return Outcome(seconds, f"{seconds:#.3g}" if seconds < 1 else f"{seconds:.1f}")
 
 
+def timed_row(pythons: dict[str, str], problem: Problem | Christoffel) -> dict[str, Outcome]:
+    """A shared machine changes its pace, so the two tools that are compared run again in turn."""
+    row = {tool: race(python, tool, problem) for tool, python in pythons.items()}
+    finishers = [tool for tool in row if not tool.startswith(OURS) and row[tool].seconds < LIMIT]
+    rounds = {tool: [row[tool]] for tool in (OURS, *sorted(finishers, key=row.get)[:1])}
+    for _ in range(ROUNDS - 1):
+        for tool, own in rounds.items():
+            own.append(race(pythons[tool], tool, problem))
+    return row | {tool: sorted(own)[ROUNDS // 2] for tool, own in rounds.items()}
+
+
 def processor() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
@@ -79,7 +91,7 @@ def main() -> None:
     print("| --- " * (len(pythons) + 3) + "|")
     ratios = []
     for problem in [*(standard := six_problems()), *other_kinds()]:
-        row = {tool: race(python, tool, problem) for tool, python in pythons.items()}
+        row = timed_row(pythons, problem)
         peers = [outcome.seconds for tool, outcome in row.items() if not tool.startswith(OURS)]
         if math.isinf(row[OURS].seconds):
             sys.exit(f"{OURS} did not solve {problem.title}: {row[OURS].text}")

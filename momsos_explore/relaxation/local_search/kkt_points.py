@@ -143,7 +143,8 @@ class NonlinearProgram:
             if (nearer := self._onto(u, held)) is None:
                 break
             # Where a constraint is nearly flat, a full step lands so far out that few come back.
-            u = u + (step := nearer - u) / max(1, np.abs(step).max() / (2 + 2 * np.abs(u).max()))
+            step, longest = nearer - u, 2 + 2 * np.abs(u).max(initial=0)
+            u = u + step / max(1, np.abs(step).max(initial=0) / longest)
         return u
 
     def _onto(self, u: Array, held: Array) -> Array | None:

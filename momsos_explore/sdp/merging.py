@@ -28,6 +28,8 @@ _LEAST_WORK = 50_000
 _MOST_SPLITTING = 40
 # The way back may raise the error this much before the program is solved as it stands.
 _LOSS = 10
+# Blocks are dense on their way to the new basis, so only this much of them goes at a time.
+_CHUNK_ENTRIES = 100_000
 
 
 def pays(program: NumericProgram) -> bool:
@@ -83,7 +85,7 @@ class _Merging:
         stack = self._stacked(larger)
         self._copies = distinct_blocks(stack)
         blocks = [self._block(stack, copies[0]) for copies in self._copies]
-        no_equations = AffineMap.dense(np.zeros((0, self._count)), np.zeros(0))
+        no_equations = larger.equations.widened(self._count)
         self._smaller = NumericProgram(np.zeros(self._count), blocks, no_equations)
 
     def _stacked(self, larger: NumericProgram) -> Any:
@@ -99,10 +101,18 @@ class _Merging:
         return sparse.csr_array((values, coordinates), ((self._count + 1) * side, side))
 
     def _block(self, stack: Any, basis: Array) -> AffineMap:
-        small = basis.T @ (stack @ basis).reshape(-1, *basis.shape)
-        flat = (small + small.transpose(0, 2, 1)).reshape(len(small), -1) / 2
-        flat[np.abs(flat) < ROUNDED_ZERO] = 0
-        return AffineMap.dense(flat[:-1].T, flat[-1])
+        step, parts = len(basis) * max(1, _CHUNK_ENTRIES // basis.size), []
+        for start in range(0, stack.shape[0], step):
+            chunk = stack[start : start + step] if step < stack.shape[0] else stack
+            small = basis.T @ (chunk @ basis).reshape(-1, *basis.shape)
+            flat = (small + small.transpose(0, 2, 1)).reshape(len(small), -1) / 2
+            matrices, entries = np.nonzero(np.abs(flat) > ROUNDED_ZERO)
+            parts.append((flat[matrices, entries], entries, matrices + start // len(basis)))
+        values, entries, matrices = map(np.concatenate, zip(*parts, strict=True))
+        is_linear, height = matrices < self._count, basis.shape[1] ** 2
+        offset = np.bincount(entries, values * ~is_linear, height)
+        linear = (values[is_linear], (entries[is_linear], matrices[is_linear]))
+        return AffineMap(sparse.csr_array(linear, (height, self._count)), offset)
 
     def merged(self, cost: Array) -> NumericProgram:
         return self._smaller.with_cost(np.bincount(self._orbits, self._weights * cost))

@@ -54,12 +54,6 @@ class AffineMap:
         return cls(sparse.csr_array(parts, (len(picks), len(position))), offset[picks])
 
     @classmethod
-    def dense(cls, matrix: Array, offset: Array) -> AffineMap:
-        rows, columns = np.nonzero(matrix)
-        parts = (matrix[rows, columns], columns, rows.searchsorted(np.arange(len(matrix) + 1)))
-        return cls(sparse.csr_array(parts, matrix.shape), offset)
-
-    @classmethod
     def stacked(cls, maps: Sequence[AffineMap]) -> AffineMap:
         if len(maps) == 1:
             return maps[0]

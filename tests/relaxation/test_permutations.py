@@ -83,6 +83,7 @@ def merges(monkeypatch):
 
     monkeypatch.setattr(merging, "solve_merged", watched)
     monkeypatch.setattr(merging, "_LEAST_WORK", 0)
+    monkeypatch.setattr(merging, "_CHUNK_ENTRIES", 2000)
     monkeypatch.setattr(merging, "_MOST_SPLITTING", np.inf)
     reuse.forget()
     return outcomes

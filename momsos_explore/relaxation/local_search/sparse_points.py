@@ -28,6 +28,7 @@ from .kkt_points import (
     KktPoint,
     NonlinearProgram,
     has_strayed,
+    is_within_reach,
 )
 
 # Up to this many variables dense matrices are as quick, and they also show the way off a saddle.
@@ -133,7 +134,7 @@ class SparseProgram(NonlinearProgram):
 
     def newton(self, u: Array, reach: float) -> KktPoint | None:
         """As for dense matrices, but None at a saddle."""
-        if not np.all(np.abs(u) < FARTHEST):
+        if not is_within_reach(u):
             return None
         gradient, jacobian = self._linearized(start := u)
         slopes = np.sqrt(jacobian.multiply(jacobian).sum(axis=1))

@@ -18,7 +18,7 @@ from ...algebra.numbers.arrays import Array
 from ..numeric import AffineMap
 from .congruence import packed_size
 
-Scaling: TypeAlias = dict[str, Any]
+NewtonScaling: TypeAlias = dict[str, Any]
 
 
 @lru_cache(maxsize=32)
@@ -48,7 +48,7 @@ class Cone:
         """Gᵀ z."""
         return self._transposed @ (self.counts * z)
 
-    def scaled(self, z: Array, scaling: Scaling, trans: str, inverse: str) -> Array:
+    def scaled(self, z: Array, scaling: NewtonScaling, trans: str, inverse: str) -> Array:
         """W z, where `trans` "T" transposes W and `inverse` "I" inverts it."""
         self._long_view[:] = z
         misc.scale(self._long, scaling, trans=trans, inverse=inverse)

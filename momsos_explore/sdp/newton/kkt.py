@@ -21,7 +21,7 @@ from scipy.linalg import blas, lapack
 
 from ...algebra.numbers.arrays import NOISE, Array
 from ..numeric import AffineMap
-from .cone import Cone, Scaling
+from .cone import Cone, NewtonScaling
 from .congruence import Writer, congruences
 from .frontal import Frontal
 from .least_squares import LeastSquares, by_cholesky, by_qr, cholesky
@@ -66,7 +66,7 @@ class KktSolver:
             self._dense[0].fill(0)
         self._use_qr, self._is_rough, self._schur = False, False, self._first_schur
 
-    def factor(self, scaling: Scaling) -> Callable[[Any, Any, Any], None]:
+    def factor(self, scaling: NewtonScaling) -> Callable[[Any, Any, Any], None]:
         step, is_first = self._step(scaling), True
 
         def once(bx: Array, by: Array, bz: Array) -> Sequence[Array]:
@@ -88,7 +88,7 @@ class KktSolver:
         return solve
 
     def _misses(
-        self, given: Sequence[Array], found: Sequence[Array], scaling: Scaling
+        self, given: Sequence[Array], found: Sequence[Array], scaling: NewtonScaling
     ) -> Sequence[Array]:
         """The residuals of Aᵀy + Gᵀ W⁻¹ z = bx, A x = by and G x - Wᵀ z = bz."""
         (bx, by, bz), (x, y, z), cone = given, found, self._cone
@@ -101,7 +101,7 @@ class KktSolver:
         x, y, z = vectors
         return np.abs(np.concatenate([x, y, self._cone.counts * z])).max()
 
-    def _step(self, scaling: Scaling) -> _Step:
+    def _step(self, scaling: NewtonScaling) -> _Step:
         if self._schur and (solve := self._schur.factor(scaling, self._is_rough)):
             return _without_equations(solve)
         self._schur, step, cone = None, self._packed_step(scaling), self._cone
@@ -112,7 +112,7 @@ class KktSolver:
 
         return unpacked_step
 
-    def _packed_step(self, scaling: Scaling) -> _Step:
+    def _packed_step(self, scaling: NewtonScaling) -> _Step:
         if self._fronts is not None:
             wrapped = _without_equations if self._inverse is None else self._bordered
             return wrapped(self._fronts.factor(scaling))
@@ -155,7 +155,7 @@ class KktSolver:
         writer = Writer(self._groups, starts, memory)
         return memory.reshape(count, height).T, writer, -self._scalars.toarray()
 
-    def _scale(self, scaling: Scaling) -> Array:
+    def _scale(self, scaling: NewtonScaling) -> Array:
         scaled, writer, scalars = self._dense
         if self._use_qr:
             scaled.fill(0)  # The last factorization overwrote it.

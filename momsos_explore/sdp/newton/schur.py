@@ -16,7 +16,7 @@ from scipy.linalg import lapack
 
 from ...algebra.numbers.arrays import Array
 from ..numeric import AffineMap
-from .cone import Cone, Scaling
+from .cone import Cone, NewtonScaling
 from .congruence import Congruence, packing
 from .least_squares import LeastSquares, Root, by_cholesky
 
@@ -55,7 +55,7 @@ class Schur:
         alone = [Congruence(blocks, [k]) for g in congruences if g.numbers[1:] for k in g.numbers]
         return cls(scalars, blocks, [g for g in congruences if not g.numbers[1:]] + alone, cone)
 
-    def factor(self, scaling: Scaling, is_doubtful: bool) -> LeastSquares | None:
+    def factor(self, scaling: NewtonScaling, is_doubtful: bool) -> LeastSquares | None:
         """For vectors that are not packed. None if too few digits are left."""
         matrix, cone = self._matrix(scaling).T, self._cone
         lower, info = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
@@ -75,7 +75,7 @@ class Schur:
         image, correction = rest + self._probe, rest + solve(zero, rest)[1]
         return np.sqrt(counts @ correction**2 / (counts @ image**2))
 
-    def _matrix(self, scaling: Scaling) -> Array:
+    def _matrix(self, scaling: NewtonScaling) -> Array:
         matrix = self._memory
         matrix.fill(0)
         if self._scalars.shape[0]:
